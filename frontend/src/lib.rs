@@ -1,0 +1,1 @@
+//! The R7RS Scheme front end of untag.

@@ -1,0 +1,129 @@
+//! Literal data. Atoms are interned; each compound constant is an object with its own identity.
+
+use crate::ssa::ShapeId;
+use crate::{Arena, HashMap, Kinds, Name, define_id};
+
+define_id!(pub ConstId, "c");
+
+pub const FIXNUM_MAX: i64 = (1 << 60) - 1;
+pub const FIXNUM_MIN: i64 = -(1 << 60);
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Constant {
+    /// From [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
+    Fixnum(i64),
+    /// The bits of a double.
+    Flonum(u64),
+    /// An integer that is no fixnum: its magnitude, least significant word first, with no zero last.
+    Bignum {
+        negative: bool,
+        words: Vec<u64>,
+    },
+    /// Exact integers in lowest terms; the denominator is above 1.
+    Ratnum(ConstId, ConstId),
+    /// Real and imaginary parts: both flonums, or both exact with the second not zero.
+    Compnum(ConstId, ConstId),
+    Bool(bool),
+    Char(char),
+    Symbol(Name),
+    Null,
+    Eof,
+    Unspecified,
+    Undefined,
+    String(String),
+    Bytevector(Vec<u8>),
+    Pair(ConstId, ConstId),
+    Vector(Vec<ConstId>),
+    /// The one closure of a procedure that captures nothing. Only SSA has these.
+    Procedure(ShapeId),
+}
+
+impl Constant {
+    pub fn flonum(value: f64) -> Constant {
+        Constant::Flonum(value.to_bits())
+    }
+
+    /// `None` when `value` needs a bignum.
+    pub fn fixnum(value: i64) -> Option<Constant> {
+        (FIXNUM_MIN..=FIXNUM_MAX).contains(&value).then_some(Constant::Fixnum(value))
+    }
+
+    pub fn kind(&self) -> Kinds {
+        match self {
+            Constant::Fixnum(_) => Kinds::FIXNUM,
+            Constant::Flonum(_) => Kinds::FLONUM,
+            Constant::Bignum { .. } => Kinds::BIGNUM,
+            Constant::Ratnum(..) => Kinds::RATNUM,
+            Constant::Compnum(..) => Kinds::COMPNUM,
+            Constant::Bool(false) => Kinds::FALSE,
+            Constant::Bool(true) => Kinds::TRUE,
+            Constant::Char(_) => Kinds::CHAR,
+            Constant::Symbol(_) => Kinds::SYMBOL,
+            Constant::Null => Kinds::NULL,
+            Constant::Eof => Kinds::EOF,
+            Constant::Unspecified => Kinds::UNSPECIFIED,
+            Constant::Undefined => Kinds::UNDEFINED,
+            Constant::String(_) => Kinds::STRING,
+            Constant::Bytevector(_) => Kinds::BYTEVECTOR,
+            Constant::Pair(..) => Kinds::PAIR,
+            Constant::Vector(_) => Kinds::VECTOR,
+            Constant::Procedure(_) => Kinds::PROCEDURE,
+        }
+    }
+
+    /// The one member of `kinds`, if it has only one.
+    pub fn only_member_of(kinds: Kinds) -> Option<Constant> {
+        Some(match kinds {
+            Kinds::FALSE => Constant::Bool(false),
+            Kinds::TRUE => Constant::Bool(true),
+            Kinds::NULL => Constant::Null,
+            Kinds::EOF => Constant::Eof,
+            Kinds::UNSPECIFIED => Constant::Unspecified,
+            Kinds::UNDEFINED => Constant::Undefined,
+            _ => return None,
+        })
+    }
+
+    /// Whether the program can change it. Literals are as mutable as other data.
+    pub fn is_mutable(&self) -> bool {
+        self.kind().meets(Kinds::STRING | Kinds::BYTEVECTOR | Kinds::PAIR | Kinds::VECTOR)
+    }
+}
+
+/// The constants of a program. Two of them are `eq` exactly when their ids are equal.
+#[derive(Clone, Debug, Default)]
+pub struct Constants {
+    all: Arena<ConstId, Constant>,
+    atoms: HashMap<Constant, ConstId>,
+}
+
+impl Constants {
+    pub fn add(&mut self, constant: Constant) -> ConstId {
+        if constant.is_mutable() {
+            return self.all.alloc(constant);
+        }
+        *self.atoms.entry(constant).or_insert_with_key(|atom| self.all.alloc(atom.clone()))
+    }
+
+    /// Replaces one mutable constant by another, which is how cyclic data is tied.
+    pub fn patch(&mut self, id: ConstId, constant: Constant) {
+        debug_assert!(self.all[id].is_mutable() && constant.is_mutable());
+        self.all[id] = constant;
+    }
+
+    pub fn get(&self, id: ConstId) -> Option<&Constant> {
+        self.all.get(id)
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (ConstId, &Constant)> {
+        self.all.iter()
+    }
+}
+
+impl std::ops::Index<ConstId> for Constants {
+    type Output = Constant;
+
+    fn index(&self, id: ConstId) -> &Constant {
+        &self.all[id]
+    }
+}

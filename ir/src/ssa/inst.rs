@@ -1,0 +1,185 @@
+//! Instructions and terminators.
+//!
+//! Each variant's comment gives its operands and results. `T` is any untagged representation.
+
+use super::{BlockId, FuncId, GlobalId, LayoutId, ShapeId, SiteId, Value};
+use crate::{ConstId, Kinds, Name, Prim, Rep};
+use smallvec::{SmallVec, smallvec};
+
+pub type Values = SmallVec<[Value; 4]>;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Inst {
+    pub op: Op,
+    pub args: Values,
+    pub results: Values,
+    pub site: SiteId,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Op {
+    /// `-> dyn`, or `-> T` for the constant's own `T`.
+    Const(ConstId),
+    /// `T -> dyn`. A float may need a box.
+    Tag,
+    /// `dyn -> T`. The operand is known to be a `T`.
+    Untag,
+    /// `dyn -> bool`.
+    Is(Test, Purpose),
+    /// `dyn ->`. Fails unless the operand passes.
+    Check(Test),
+    /// `int, int ->`. Fails unless the first is at least 0 and below the second.
+    CheckRange,
+    /// As its row says. A `Generic` primitive here is the runtime's method, with valid operands.
+    Prim(Prim),
+    /// Generic arithmetic on tagged operands, with its dispatch and its checks not yet spelled out.
+    /// The last passes leave none for the backend.
+    Generic(Prim),
+    /// `fields -> object`.
+    New(LayoutId),
+    /// `object -> field`.
+    Get(LayoutId, u32),
+    /// `object, field ->`.
+    Set(LayoutId, u32),
+    /// `elements -> vector`.
+    NewVector(Elements),
+    /// `int, element -> vector`.
+    MakeVector(Elements),
+    /// `vector, int -> element`. The index is known to be in range.
+    VectorGet(Elements),
+    /// `vector, int, element ->`. The index is known to be in range.
+    VectorSet(Elements),
+    GlobalGet(GlobalId),
+    GlobalSet(GlobalId),
+    Call(Callee),
+    /// Adds its `int` operand, or else 1, to the counter with this number.
+    Count(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Test {
+    Kinds(Kinds),
+    /// A record of this type, or a closure of this lambda.
+    Shape(ShapeId),
+}
+
+/// Why a type test is there, which decides the counter that it goes to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Purpose {
+    /// A predicate in the program.
+    Written,
+    /// Dispatch, or a guard that a pass added.
+    Guard,
+    /// The comparison with `#f` that a conditional makes.
+    Truth,
+}
+
+/// How a vector stores its elements. Its header says so too.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Elements {
+    Dyn,
+    Int,
+    Float,
+    /// For access only: any of the three, found from the header. The element is tagged, and one that
+    /// is stored is known to fit.
+    Mixed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    /// The function's parameters and results.
+    Direct(FuncId),
+    /// `fun, dyn... -> dyn`. Checks the number of arguments.
+    Closure,
+    /// As `Closure`, when the first clause is known to take exactly this many arguments.
+    Exact,
+    /// `fun, dyn -> dyn`. The arguments are the elements of a proper list.
+    Apply,
+    /// `fun -> dyn`. The argument is the continuation of this call.
+    WithContinuation,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Terminator {
+    Jump(BlockId, Values),
+    /// On a `bool`: where to go when it is true, and when it is false.
+    Branch(Value, BlockId, BlockId),
+    /// On a `dyn`, `int`, `char` or `symbol`: distinct immediate constants, and the default.
+    Switch(Value, Vec<(ConstId, BlockId)>, BlockId),
+    Return(Values),
+    TailCall(Callee, Values),
+    /// `continuation, dyn`.
+    Resume([Value; 2]),
+    /// A failure with this message, and perhaps an offending `dyn`.
+    Fail(Name, Option<Value>),
+    Unreachable,
+}
+
+impl Inst {
+    pub fn new(op: Op, args: &[Value], results: &[Value], site: SiteId) -> Inst {
+        Inst { op, args: args.into(), results: results.into(), site }
+    }
+}
+
+impl Elements {
+    pub const fn rep(self) -> Rep {
+        match self {
+            Elements::Dyn | Elements::Mixed => Rep::Dyn,
+            Elements::Int => Rep::Int,
+            Elements::Float => Rep::Float,
+        }
+    }
+}
+
+impl Terminator {
+    pub fn args(&self) -> &[Value] {
+        match self {
+            Terminator::Jump(_, args)
+            | Terminator::Return(args)
+            | Terminator::TailCall(_, args) => args,
+            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => {
+                std::slice::from_ref(value)
+            }
+            Terminator::Resume(args) => args,
+            Terminator::Fail(_, value) => value.as_slice(),
+            Terminator::Unreachable => &[],
+        }
+    }
+
+    pub fn args_mut(&mut self) -> &mut [Value] {
+        match self {
+            Terminator::Jump(_, args)
+            | Terminator::Return(args)
+            | Terminator::TailCall(_, args) => args,
+            Terminator::Branch(value, ..) | Terminator::Switch(value, ..) => {
+                std::slice::from_mut(value)
+            }
+            Terminator::Resume(args) => args,
+            Terminator::Fail(_, value) => value.as_mut_slice(),
+            Terminator::Unreachable => &mut [],
+        }
+    }
+
+    pub fn successors(&self) -> SmallVec<[BlockId; 4]> {
+        match self {
+            Terminator::Jump(target, _) => smallvec![*target],
+            Terminator::Branch(_, then, otherwise) => smallvec![*then, *otherwise],
+            Terminator::Switch(_, cases, default) => {
+                cases.iter().map(|case| case.1).chain([*default]).collect()
+            }
+            _ => SmallVec::new(),
+        }
+    }
+
+    pub fn for_each_successor_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
+        match self {
+            Terminator::Jump(target, _) => visit(target),
+            Terminator::Branch(_, then, otherwise) => [then, otherwise].into_iter().for_each(visit),
+            Terminator::Switch(_, cases, default) => {
+                cases.iter_mut().map(|case| &mut case.1).chain([default]).for_each(visit)
+            }
+            _ => {}
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! SSA: functions of blocks with parameters, explicit closures, and a representation on each value.
+//!
+//! Passes owe these invariants, and the verifier holds them to it:
+//! - Each value is defined once, and its definition dominates its uses.
+//! - Operands have exactly the representations that their instruction takes.
+//! - Only a `Jump` passes arguments. A target of a `Branch` or a `Switch` has no parameters and no
+//!   other predecessor, so what the test showed holds wherever that block dominates.
+//! - Nothing jumps to the entry block.
+//! - A function that a [`Clause`] names takes its closure and tagged arguments, and returns one
+//!   tagged value. A tail call's callee returns what its caller returns.
+
+mod function;
+mod inst;
+mod shape;
+mod site;
+
+pub use function::{Block, BlockId, Function, Value, ValueData};
+pub use inst::{Callee, Elements, Inst, Op, Purpose, Terminator, Test, Values};
+pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
+pub use site::{Site, SiteId, Sites};
+
+use crate::{Arena, Constants, Id, Name, Names, Rep, Sources, define_id};
+
+define_id!(pub FuncId, "f");
+define_id!(pub GlobalId, "g");
+
+#[derive(Clone, Debug)]
+pub struct Program {
+    pub sources: Sources,
+    pub names: Names,
+    pub constants: Constants,
+    pub sites: Sites,
+    pub shapes: Arena<ShapeId, Shape>,
+    pub layouts: Arena<LayoutId, Layout>,
+    pub globals: Arena<GlobalId, Global>,
+    /// A function that was removed keeps its id and has no blocks.
+    pub functions: Arena<FuncId, Function>,
+    /// Takes nothing. The program ends with status 0 when it returns.
+    pub main: FuncId,
+    /// Called as a [`Clause`] of two arguments is, with any closure, when a check fails. See
+    /// [`core::Program::failure_handler`](crate::core::Program::failure_handler).
+    pub failure_handler: Option<FuncId>,
+}
+
+/// A top-level variable. It is set before it is read.
+#[derive(Clone, Debug)]
+pub struct Global {
+    pub name: Name,
+    pub rep: Rep,
+}
+
+impl Program {
+    /// A program with the pair's shape and layout, whose `main` is yet to be given blocks.
+    pub fn new(sources: Sources, mut names: Names, constants: Constants) -> Program {
+        let mut shapes = Arena::default();
+        let pair = shapes.alloc(Shape { name: names.intern("pair"), kind: ShapeKind::Pair });
+        let mut layouts = Arena::default();
+        layouts.alloc(Layout { shape: pair, fields: vec![Rep::Dyn; 2] });
+        let mut functions = Arena::default();
+        let main = functions.alloc(Function::new(names.intern("top-level"), vec![Rep::Dyn]));
+        Program {
+            sources,
+            names,
+            constants,
+            sites: Sites::default(),
+            shapes,
+            layouts,
+            globals: Arena::default(),
+            functions,
+            main,
+            failure_handler: None,
+        }
+    }
+
+    pub fn pair_layout() -> LayoutId {
+        LayoutId::from_index(0)
+    }
+
+    pub fn live_functions(&self) -> impl Iterator<Item = (FuncId, &Function)> {
+        self.functions.iter().filter(|(_, function)| !function.is_removed())
+    }
+
+    /// The shape of objects with this layout.
+    pub fn shape_of(&self, layout: LayoutId) -> &Shape {
+        &self.shapes[self.layouts[layout].shape]
+    }
+
+    /// What an error says when a value does not pass `test`.
+    pub fn expectation(&self, test: Test) -> String {
+        match test {
+            Test::Kinds(kinds) => format!("expected {}, got", kinds.describe()),
+            Test::Shape(shape) => {
+                format!("expected a record of type {}, got", &self.names[self.shapes[shape].name])
+            }
+        }
+    }
+}

@@ -1,0 +1,53 @@
+//! Where an instruction came from, through any inlining.
+//!
+//! The calls in progress at an instruction are its site, then each `caller` in turn, then the same
+//! for each return address on the stack. Sites marked `is_tail` are left out, as their frames would
+//! be. So an error names the same place at every level of optimisation.
+
+use crate::{Arena, HashMap, Name, Span, define_id};
+
+define_id!(pub SiteId, "@");
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Site {
+    pub span: Span,
+    pub line: u32,
+    pub column: u32,
+    /// What an error here calls the operation.
+    pub operation: Option<Name>,
+    /// The named procedure whose text holds the site.
+    pub procedure: Option<Name>,
+    /// The call that this site was inlined at.
+    pub caller: Option<SiteId>,
+    /// A tail call in the source, whatever it has become.
+    pub is_tail: bool,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Sites {
+    all: Arena<SiteId, Site>,
+    interned: HashMap<Site, SiteId>,
+}
+
+impl Sites {
+    pub fn add(&mut self, site: Site) -> SiteId {
+        *self.interned.entry(site).or_insert_with(|| self.all.alloc(site))
+    }
+
+    pub fn get(&self, id: SiteId) -> Option<&Site> {
+        self.all.get(id)
+    }
+
+    /// `site`, then the calls that it was inlined at, innermost first.
+    pub fn chain(&self, site: SiteId) -> impl Iterator<Item = &Site> {
+        std::iter::successors(Some(&self.all[site]), |site| Some(&self.all[site.caller?]))
+    }
+}
+
+impl std::ops::Index<SiteId> for Sites {
+    type Output = Site;
+
+    fn index(&self, id: SiteId) -> &Site {
+        &self.all[id]
+    }
+}

@@ -1,0 +1,1 @@
+//! The run-time system linked into each program that untag builds.

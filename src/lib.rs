@@ -1,0 +1,1 @@
+//! Type-based middle-end passes, and a whole-program Scheme compiler around them.
