@@ -1,7 +1,7 @@
 //! Literal data. Atoms are interned; each compound constant is an object with its own identity.
 
 use crate::ssa::ShapeId;
-use crate::{Arena, HashMap, Kinds, Name, define_id};
+use crate::{Arena, HashMap, Kinds, Name, Names, define_id};
 
 define_id!(pub ConstId, "c");
 
@@ -84,6 +84,15 @@ impl Constant {
         })
     }
 
+    /// The constants that this one holds.
+    pub(crate) fn parts(&self) -> Vec<ConstId> {
+        match self {
+            Constant::Ratnum(a, b) | Constant::Compnum(a, b) | Constant::Pair(a, b) => vec![*a, *b],
+            Constant::Vector(elements) => elements.clone(),
+            _ => Vec::new(),
+        }
+    }
+
     /// Whether the program can change it. Literals are as mutable as other data.
     pub fn is_mutable(&self) -> bool {
         self.kind().meets(Kinds::STRING | Kinds::BYTEVECTOR | Kinds::PAIR | Kinds::VECTOR)
@@ -117,6 +126,30 @@ impl Constants {
 
     pub fn iter(&self) -> impl Iterator<Item = (ConstId, &Constant)> {
         self.all.iter()
+    }
+
+    /// Checks the ids in each constant, and that numbers are made of what their variants say.
+    pub(crate) fn verify(&self, names: &Names) -> Result<(), String> {
+        let is = |id, kinds| self.get(id).is_some_and(|part| part.kind().is_within(kinds));
+        let both = |a, b, kinds| is(a, kinds) && is(b, kinds);
+        let is_valid = |constant: &Constant| match *constant {
+            Constant::Fixnum(value) => Constant::fixnum(value).is_some(),
+            Constant::Bignum { negative, ref words } => match words[..] {
+                [] | [.., 0] => false,
+                [word] => word > FIXNUM_MAX as u64 + u64::from(negative),
+                _ => true,
+            },
+            Constant::Ratnum(a, b) => both(a, b, Kinds::EXACT_INTEGER),
+            Constant::Compnum(a, b) => {
+                both(a, b, Kinds::FLONUM) || both(a, b, Kinds::REAL - Kinds::FLONUM)
+            }
+            Constant::Symbol(name) => names.get(name).is_some(),
+            _ => constant.parts().into_iter().all(|part| is(part, Kinds::ANY)),
+        };
+        match self.iter().find(|(_, constant)| !is_valid(constant)) {
+            Some((id, constant)) => Err(format!("constant {id} is malformed: {constant:?}")),
+            None => Ok(()),
+        }
     }
 }
 

@@ -9,15 +9,20 @@
 //! - A function that a [`Clause`] names takes its closure and tagged arguments, and returns one
 //!   tagged value. A tail call's callee returns what its caller returns.
 
+mod dominators;
 mod function;
 mod inst;
 mod shape;
+mod signature;
 mod site;
+mod verify;
 
+pub use dominators::Dominators;
 pub use function::{Block, BlockId, Function, Value, ValueData};
 pub use inst::{Callee, Elements, Inst, Op, Purpose, Terminator, Test, Values};
 pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
 pub use site::{Site, SiteId, Sites};
+pub use verify::{VerifyError, verify};
 
 use crate::{Arena, Constants, Id, Name, Names, Rep, Sources, define_id};
 

@@ -1,0 +1,126 @@
+//! The representations that each operation takes and gives: the comments of `inst.rs` as code.
+//!
+//! The verifier compares instructions with it, and the text form leaves out what it implies. Any id
+//! may be malformed.
+
+use super::{Callee, Elements, FuncId, LayoutId, Op, Program, Test};
+use crate::prim::{Domain, Form};
+use crate::{Kinds, Prim, Rep};
+use smallvec::SmallVec;
+
+pub(super) type Reps = SmallVec<[Rep; 8]>;
+
+pub(super) struct Signature {
+    pub args: Reps,
+    pub results: Reps,
+}
+
+fn takes(args: &[Rep], results: &[Rep]) -> Result<Signature, String> {
+    Ok(Signature { args: args.into(), results: results.into() })
+}
+
+fn gives(args: impl IntoIterator<Item = Rep>, result: Rep) -> Result<Signature, String> {
+    Ok(Signature { args: args.into_iter().collect(), results: [result][..].into() })
+}
+
+pub(super) fn missing(id: impl std::fmt::Display) -> String {
+    format!("{id} does not exist")
+}
+
+/// The signature of `op`. Where it has several, `args` and `result` pick the nearest.
+pub(super) fn of_op(
+    program: &Program,
+    op: Op,
+    args: &[Rep],
+    result: Option<Rep>,
+) -> Result<Signature, String> {
+    use Rep::{Bool, Dyn, Int, Vector};
+    let global = |id| program.globals.get(id).map(|global| global.rep).ok_or_else(|| missing(id));
+    match op {
+        Op::Const(id) => {
+            let own = Rep::best_for(program.constants.get(id).ok_or_else(|| missing(id))?.kind());
+            gives([], if result == Some(Dyn) { Dyn } else { own })
+        }
+        Op::Tag => gives([untagged(args.first().copied())?], Dyn),
+        Op::Untag => gives([Dyn], untagged(result)?),
+        Op::Is(test, _) => known_test(program, test).and(takes(&[Dyn], &[Bool])),
+        Op::Check(test) => known_test(program, test).and(takes(&[Dyn], &[])),
+        Op::CheckRange => takes(&[Int, Int], &[]),
+        Op::Prim(prim) => of_prim(prim),
+        Op::Generic(prim) if prim.info().form == Form::Generic => of_prim(prim),
+        Op::Generic(prim) => Err(format!("`{}` is not generic", prim.info().name)),
+        Op::New(id) => object(program, id).and_then(|(rep, fields)| takes(fields, &[rep])),
+        Op::Get(id, index) => field(program, id, index).and_then(|[of, rep]| gives([of], rep)),
+        Op::Set(id, index) => takes(&field(program, id, index)?, &[]),
+        Op::NewVector(Elements::Mixed) | Op::MakeVector(Elements::Mixed) => {
+            Err("a vector cannot be made with mixed elements".to_owned())
+        }
+        Op::NewVector(elements) => gives(args.iter().map(|_| elements.rep()), Vector),
+        Op::MakeVector(elements) => gives([Int, elements.rep()], Vector),
+        Op::VectorGet(elements) => gives([Vector, Int], elements.rep()),
+        Op::VectorSet(elements) => takes(&[Vector, Int, elements.rep()], &[]),
+        Op::GlobalGet(id) => gives([], global(id)?),
+        Op::GlobalSet(id) => takes(&[global(id)?], &[]),
+        Op::Call(callee) => of_call(program, callee, args.len()),
+        Op::Count(_) => takes(if args.is_empty() { &[] } else { &[Int] }, &[]),
+    }
+}
+
+pub(super) fn of_call(program: &Program, callee: Callee, args: usize) -> Result<Signature, String> {
+    let tagged = match callee {
+        Callee::Direct(id) => return of_function(program, id),
+        Callee::Closure | Callee::Exact => args.saturating_sub(1),
+        Callee::Apply => 1,
+        Callee::WithContinuation => 0,
+    };
+    gives(std::iter::once(Rep::Procedure).chain(std::iter::repeat_n(Rep::Dyn, tagged)), Rep::Dyn)
+}
+
+pub(super) fn of_function(program: &Program, id: FuncId) -> Result<Signature, String> {
+    let function = program.functions.get(id).ok_or_else(|| missing(id))?;
+    if function.is_removed() {
+        let name = program.names.get(function.name).unwrap_or_default();
+        return Err(format!("function `{name}` ({id}) has no blocks"));
+    }
+    let rep =
+        |&param| function.values.get(param).map(|data| data.rep).ok_or_else(|| missing(param));
+    let args = function.params().iter().map(rep).collect::<Result<_, _>>()?;
+    Ok(Signature { args, results: function.returns[..].into() })
+}
+
+fn of_prim(prim: Prim) -> Result<Signature, String> {
+    let info = prim.info();
+    if matches!(info.form, Form::Predicate(_) | Form::Dispatch(_) | Form::Special) {
+        return Err(format!("`{}` has an instruction of its own in SSA", info.name));
+    }
+    let args = info.params.iter().map(|domain| domain.rep());
+    match info.result {
+        Domain::Among(Kinds::UNSPECIFIED | Kinds::NONE) => takes(&args.collect::<Reps>(), &[]),
+        result => gives(args, result.rep()),
+    }
+}
+
+fn untagged(rep: Option<Rep>) -> Result<Rep, String> {
+    rep.filter(|&rep| rep != Rep::Dyn)
+        .ok_or_else(|| "a coercion needs one untagged side".to_owned())
+}
+
+fn known_test(program: &Program, test: Test) -> Result<(), String> {
+    match test {
+        Test::Shape(id) if program.shapes.get(id).is_none() => Err(missing(id)),
+        _ => Ok(()),
+    }
+}
+
+fn object(program: &Program, id: LayoutId) -> Result<(Rep, &[Rep]), String> {
+    let layout = program.layouts.get(id).ok_or_else(|| missing(id))?;
+    let shape = program.shapes.get(layout.shape).ok_or_else(|| missing(layout.shape))?;
+    Ok((shape.rep(), &layout.fields))
+}
+
+/// The representations of the object and of its field.
+fn field(program: &Program, id: LayoutId, index: u32) -> Result<[Rep; 2], String> {
+    let (rep, fields) = object(program, id)?;
+    let field = fields.get(index as usize).ok_or_else(|| format!("{id} has no field {index}"))?;
+    Ok([rep, *field])
+}
