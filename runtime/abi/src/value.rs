@@ -33,6 +33,11 @@ pub const CHAR_BYTE: u64 = 0x54;
 /// The low byte of a symbol. The payload is its index in the symbol table.
 pub const SYMBOL_BYTE: u64 = 0x64;
 
+/// The character or the symbol with this low byte and payload.
+pub const fn immediate(low_byte: u64, payload: u64) -> u64 {
+    low_byte | payload << PAYLOAD_SHIFT
+}
+
 pub const FLONUM_MASK: u64 = 0b11;
 pub const FLONUM_TAG: u64 = 0b10;
 /// Added to a double's bits before the rotation. It gives the tag to zeros, infinities, NaNs and
@@ -82,6 +87,39 @@ pub enum Class {
     Continuation = 0xdc,
 }
 
+impl Class {
+    /// Panics on a word that is no header.
+    #[inline]
+    pub const fn of(header: u64) -> Class {
+        match header as u8 {
+            0x0c => Class::Record,
+            0x1c => Class::Procedure,
+            0x2c => Class::Cell,
+            0x3c => Class::Ratnum,
+            0x4c => Class::Compnum,
+            0x5c => Class::Vector,
+            0x6c => Class::IntVector,
+            0x7c => Class::FloatVector,
+            0x8c => Class::String,
+            0x9c => Class::Bytevector,
+            0xac => Class::Flonum,
+            0xbc => Class::PositiveBignum,
+            0xcc => Class::NegativeBignum,
+            0xdc => Class::Continuation,
+            _ => panic!("an object has no header"),
+        }
+    }
+
+    /// The tag of a pointer to an object of this class.
+    pub const fn tag(self) -> u64 {
+        match self {
+            Class::Procedure => PROCEDURE_TAG,
+            Class::Vector | Class::IntVector | Class::FloatVector => VECTOR_TAG,
+            _ => OBJECT_TAG,
+        }
+    }
+}
+
 pub const MAX_SHAPES: usize = 1 << 24;
 pub const MAX_FIELDS: usize = u16::MAX as usize;
 pub const TAGGED_COUNT_SHIFT: u32 = 32;
@@ -94,6 +132,11 @@ pub const fn fixed_header(class: Class, shape: u32, tagged: u16, raw: u16) -> u6
         | (shape as u64) << PAYLOAD_SHIFT
         | (tagged as u64) << TAGGED_COUNT_SHIFT
         | (raw as u64) << RAW_COUNT_SHIFT
+}
+
+/// The number of tagged fields that a [`fixed_header`] gives.
+pub const fn tagged_count(header: u64) -> usize {
+    (header >> TAGGED_COUNT_SHIFT) as u16 as usize
 }
 
 /// The header of an object with `length` elements.
