@@ -13,6 +13,7 @@ pub mod name;
 pub mod prim;
 pub mod source;
 pub mod ssa;
+mod text;
 
 pub use arena::{Arena, Id, IdMap};
 pub use constant::{ConstId, Constant, Constants, FIXNUM_MAX, FIXNUM_MIN};

@@ -15,6 +15,7 @@ mod inst;
 mod shape;
 mod signature;
 mod site;
+pub mod text;
 mod verify;
 
 pub use dominators::Dominators;

@@ -10,6 +10,7 @@ use smallvec::SmallVec;
 
 pub(super) type Reps = SmallVec<[Rep; 8]>;
 
+#[derive(Default)]
 pub(super) struct Signature {
     pub args: Reps,
     pub results: Reps,
@@ -63,6 +64,14 @@ pub(super) fn of_op(
         Op::GlobalSet(id) => takes(&[global(id)?], &[]),
         Op::Call(callee) => of_call(program, callee, args.len()),
         Op::Count(_) => takes(if args.is_empty() { &[] } else { &[Int] }, &[]),
+    }
+}
+
+/// The kinds of the result of `op`, where they are plainly fewer than its representation holds.
+pub(super) fn result_kinds(program: &Program, op: Op) -> Option<Kinds> {
+    match op {
+        Op::Const(id) => program.constants.get(id).map(|constant| constant.kind()),
+        _ => None,
     }
 }
 
