@@ -5,4 +5,5 @@ mod heap;
 mod objects;
 pub mod process;
 pub mod program;
+pub mod services;
 pub mod word;

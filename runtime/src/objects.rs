@@ -22,6 +22,20 @@ impl Word {
         sequence(Class::String, chars)
     }
 
+    pub fn string_from_iter(chars: impl ExactSizeIterator<Item = char>) -> Word {
+        collected(Class::String, chars.len(), chars)
+    }
+
+    /// # Safety
+    /// Every character is stored before any is read.
+    pub unsafe fn unfilled_string(length: usize) -> Word {
+        with_contents(abi::sized_header(Class::String, length as u64), length, |_: *mut char| {})
+    }
+
+    pub fn bytevector_from_iter(bytes: impl ExactSizeIterator<Item = u8>) -> Word {
+        collected(Class::Bytevector, bytes.len(), bytes)
+    }
+
     pub fn bytevector(bytes: &[u8]) -> Word {
         sequence(Class::Bytevector, bytes)
     }

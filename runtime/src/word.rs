@@ -105,6 +105,17 @@ impl Word {
         if let View::Flonum(value) = self.view() { Some(value) } else { None }
     }
 
+    /// One comparison of the header, for the arithmetic that is done most on such numbers.
+    #[inline]
+    pub fn as_inexact_compnum(self) -> Option<(f64, f64)> {
+        const HEADER: u64 = abi::fixed_header(Class::Compnum, 0, 0, 2);
+        // SAFETY: a pointer with this tag is to a header, and that header to two doubles.
+        unsafe {
+            (self.0 & abi::TAG_MASK == abi::OBJECT_TAG && *self.address() == HEADER)
+                .then(|| (self.field(0), self.field(1)))
+        }
+    }
+
     pub fn as_string<'a>(self) -> &'a [char] {
         let View::String(chars) = self.view() else { panic!("expected a string") };
         chars

@@ -4,6 +4,7 @@
 //! untag the operands and tag the result, so that in SSA it is total on the representations there.
 
 mod fold;
+mod library;
 mod table;
 
 pub use table::Prim;

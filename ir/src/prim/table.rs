@@ -5,6 +5,7 @@
 
 use super::Domain::{self, Among, Index, Many, Raw, UpTo};
 use super::Form::{Collecting, Dispatch, Generic, Inline, Predicate, Runtime, Special};
+use super::library::with_library_rows;
 use super::{Effect, PrimInfo, Sharing};
 use crate::{Kinds, Rep};
 
@@ -14,11 +15,17 @@ const NEVER: Domain = Among(Kinds::NONE);
 const NUMBER: Domain = Among(Kinds::NUMBER);
 const REAL: Domain = Among(Kinds::REAL);
 const INTEGER: Domain = Among(Kinds::EXACT_INTEGER.or(Kinds::FLONUM));
-const INTEGER_OR_FALSE: Domain = Among(INTEGER.kinds().or(Kinds::FALSE));
+const INTEGER_OR_FALSE: Domain = or_false(INTEGER);
+const WHOLE: Domain = Among(Kinds::EXACT_INTEGER);
+const RATNUM: Domain = Among(Kinds::RATNUM);
+const COMPNUM: Domain = Among(Kinds::COMPNUM);
+const RATIONAL: Domain = Among(Kinds::EXACT_INTEGER.or(Kinds::RATNUM));
+const EXACT: Domain = Among(RATIONAL.kinds().or(Kinds::COMPNUM));
 const INT: Domain = Raw(Rep::Int);
 const FLOAT: Domain = Raw(Rep::Float);
 const BOOL: Domain = Raw(Rep::Bool);
 const CHAR: Domain = Raw(Rep::Char);
+const SYMBOL: Domain = Raw(Rep::Symbol);
 const PAIR: Domain = Raw(Rep::Pair);
 const VECTOR: Domain = Raw(Rep::Vector);
 const STRING: Domain = Raw(Rep::String);
@@ -27,6 +34,10 @@ const PROCEDURE: Domain = Raw(Rep::Procedure);
 const CONTINUATION: Domain = Raw(Rep::Continuation);
 const BYTE: Domain = UpTo(255);
 const LENGTH: Domain = UpTo(1 << 48);
+
+const fn or_false(domain: Domain) -> Domain {
+    Among(domain.kinds().or(Kinds::FALSE))
+}
 
 macro_rules! primitives {
     ($($(#[$doc:meta])* $prim:ident $name:literal ($($param:expr),*) -> $result:expr,
@@ -55,7 +66,7 @@ macro_rules! primitives {
     };
 }
 
-primitives! {
+with_library_rows! {
     // Identity and kinds.
     /// Flonums with the same bits are `eq`, so that unboxing cannot be seen.
     Eq "eq?" (ANY, ANY) -> BOOL, Pure, Compares, Inline;

@@ -66,10 +66,19 @@ pub fn escape_letter(character: char) -> Option<char> {
     ESCAPES.iter().find(|&&(_, known)| known == character).map(|&(letter, _)| letter)
 }
 
-/// An identifier as `#!fold-case` reads it. Going through upper case merges `ß` with `ss` and both
-/// lower-case sigmas.
+/// Unicode's full case folding. Going through upper case merges `ß` with `ss` and both lower-case
+/// sigmas. The dotless `ı` stays apart from `i`, and Cherokee folds to its capitals.
 pub fn fold_case(text: &str) -> String {
-    text.chars().flat_map(char::to_uppercase).flat_map(char::to_lowercase).collect()
+    let mut folded = String::with_capacity(text.len());
+    for character in text.chars() {
+        let upper = || character.to_lowercase().flat_map(char::to_uppercase);
+        match character {
+            '\0'..='\x7f' | 'ı' => folded.push(character.to_ascii_lowercase()),
+            '\u{13a0}'..='\u{13fd}' | '\u{ab70}'..='\u{abbf}' => folded.extend(upper()),
+            _ => folded.extend(upper().flat_map(char::to_lowercase)),
+        }
+    }
+    folded
 }
 
 #[cfg(test)]

@@ -1,0 +1,129 @@
+//! The rows of the primitive table that the runtime's services implement for a standard library.
+//!
+//! Where a row takes a start and an end, the caller owes a range within the sequence. A row that
+//! fails for a reason of the system's says so in its result, and `system-error` gives the reason.
+
+/// Defines the table from the given rows, followed by these.
+macro_rules! with_library_rows {
+    ($($rows:tt)*) => { primitives! {
+        $($rows)*
+
+        // Equality and hashing.
+        /// Structural equality that ends on cycles, in time near linear in the size of the graphs.
+        SameGraph "same-graph?" (ANY, ANY) -> BOOL, Reads, Inspects, Runtime;
+        SameString "same-string?" (STRING, STRING) -> BOOL, Reads, None, Runtime;
+        SameBytevector "same-bytevector?" (BYTES, BYTES) -> BOOL, Reads, None, Runtime;
+        /// A hash of the contents of a number, a symbol, a string or a bytevector, and 0 otherwise.
+        ContentHash "content-hash" (ANY) -> UpTo((1 << 30) - 1), Reads, None, Runtime;
+
+        // Exact numbers. `#f` stands for a result that does not exist, or is too large to compute.
+        FlonumToExact "flonum->exact" (FLOAT) -> or_false(RATIONAL), Reads, None, Collecting;
+        RatnumNumerator "ratnum-numerator" (RATNUM) -> WHOLE, Reads, None, Collecting;
+        RatnumDenominator "ratnum-denominator" (RATNUM) -> WHOLE, Reads, None, Collecting;
+        IntegerGcd "integer-gcd" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
+        /// Of the magnitude, rounded down.
+        IntegerSqrt "integer-sqrt" (WHOLE) -> WHOLE, Reads, None, Collecting;
+        IntegerExpt "integer-expt" (WHOLE, WHOLE) -> or_false(WHOLE), Reads, None, Collecting;
+        IntegerShift "integer-shift" (WHOLE, WHOLE) -> or_false(WHOLE), Reads, None, Collecting;
+        IntegerAnd "integer-and" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
+        IntegerOr "integer-or" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
+        IntegerXor "integer-xor" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
+        /// These two look at the bits that differ from the sign.
+        IntegerLength "integer-length" (WHOLE) -> LENGTH, Pure, None, Runtime;
+        IntegerBitCount "integer-bit-count" (WHOLE) -> LENGTH, Pure, None, Runtime;
+
+        // Complex numbers. An accessor gives zero for a number of the other exactness.
+        CompnumIsInexact "compnum-inexact?" (COMPNUM) -> BOOL, Pure, None, Runtime;
+        InexactRealPart "inexact-real-part" (COMPNUM) -> FLOAT, Pure, None, Runtime;
+        InexactImagPart "inexact-imag-part" (COMPNUM) -> FLOAT, Pure, None, Runtime;
+        ExactRealPart "exact-real-part" (COMPNUM) -> RATIONAL, Reads, None, Collecting;
+        ExactImagPart "exact-imag-part" (COMPNUM) -> RATIONAL, Reads, None, Collecting;
+        MakeInexactComplex "make-inexact-complex" (FLOAT, FLOAT) -> COMPNUM, Reads, None, Collecting;
+        MakeExactComplex "make-exact-complex" (RATIONAL, RATIONAL) -> EXACT, Reads, None, Collecting;
+
+        // The C library's functions of flonums.
+        FlExp "flexp" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlLog "fllog" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlSin "flsin" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlCos "flcos" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlTan "fltan" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlAsin "flasin" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlAcos "flacos" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlAtan "flatan" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlSinh "flsinh" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlCosh "flcosh" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlAsinh "flasinh" (FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlAtan2 "flatan2" (FLOAT, FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlExpt "flexpt" (FLOAT, FLOAT) -> FLOAT, Pure, None, Runtime;
+        FlHypot "flhypot" (FLOAT, FLOAT) -> FLOAT, Pure, None, Runtime;
+
+        // Names and numerals. The caller owes a radix from 2 to 36.
+        NumberToString "number->string" (NUMBER, INT) -> STRING, Reads, None, Collecting;
+        StringToNumber "string->number" (STRING, INT) -> or_false(NUMBER), Reads, None, Collecting;
+        Utf8ToNumber "utf8->number" (BYTES, INT, INT) -> or_false(NUMBER), Reads, None, Collecting;
+        SymbolToString "symbol->string" (SYMBOL) -> STRING, Reads, None, Collecting;
+        StringToSymbol "string->symbol" (STRING) -> SYMBOL, Reads, None, Runtime;
+        Utf8ToSymbol "utf8->symbol" (BYTES, INT, INT) -> SYMBOL, Reads, None, Runtime;
+        /// The character that this text denotes after `#\`.
+        NamedChar "named-char" (STRING) -> or_false(CHAR), Reads, None, Runtime;
+
+        // Blocks of characters and of bytes.
+        /// The caller owes a store to each element before any other use.
+        UnfilledString "unfilled-string" (LENGTH) -> STRING, Reads, None, Collecting;
+        Substring "substring" (STRING, INT, INT) -> STRING, Reads, None, Collecting;
+        StringAppend "string-append" (STRING, STRING) -> STRING, Reads, None, Collecting;
+        StringCopy "string-copy!" (STRING, INT, STRING, INT, INT) -> UNIT, Writes, None, Runtime;
+        /// The sign of the result orders the strings.
+        StringCompare "string-compare" (STRING, STRING) -> INT, Reads, None, Runtime;
+        Subbytevector "subbytevector" (BYTES, INT, INT) -> BYTES, Reads, None, Collecting;
+        BytevectorCopy "bytevector-copy!" (BYTES, INT, BYTES, INT, INT) -> UNIT, Writes, None, Runtime;
+
+        // Unicode. Malformed UTF-8 decodes to U+FFFD.
+        StringToUtf8 "string->utf8" (STRING, INT, INT) -> BYTES, Reads, None, Collecting;
+        Utf8ToString "utf8->string" (BYTES, INT, INT) -> STRING, Reads, None, Collecting;
+        Utf8ToChar "utf8->char" (BYTES, INT, INT) -> CHAR, Reads, None, Runtime;
+        /// The number of bytes in the first character, or 0 if the range ends before it does.
+        Utf8Width "utf8-width" (BYTES, INT, INT) -> UpTo(4), Reads, None, Runtime;
+        IsAlphabetic "unicode-alphabetic?" (CHAR) -> BOOL, Pure, None, Runtime;
+        IsWhitespace "unicode-whitespace?" (CHAR) -> BOOL, Pure, None, Runtime;
+        IsUpperCase "unicode-upper-case?" (CHAR) -> BOOL, Pure, None, Runtime;
+        IsLowerCase "unicode-lower-case?" (CHAR) -> BOOL, Pure, None, Runtime;
+        /// -1 for a character that is no decimal digit.
+        DigitValue "unicode-digit-value" (CHAR) -> INT, Pure, None, Runtime;
+        CharUpcase "unicode-upcase" (CHAR) -> CHAR, Pure, None, Runtime;
+        CharDowncase "unicode-downcase" (CHAR) -> CHAR, Pure, None, Runtime;
+        CharFoldcase "unicode-foldcase" (CHAR) -> CHAR, Pure, None, Runtime;
+        StringUpcase "string-upcase" (STRING) -> STRING, Reads, None, Collecting;
+        StringDowncase "string-downcase" (STRING) -> STRING, Reads, None, Collecting;
+        StringFoldcase "string-foldcase" (STRING) -> STRING, Reads, None, Collecting;
+
+        // Files, by descriptor. -1 or false is a failure. The runtime buffers output.
+        SystemError "system-error" () -> STRING, Writes, None, Collecting;
+        FileExists "file-exists?" (STRING) -> BOOL, Writes, None, Runtime;
+        DeleteFile "delete-file" (STRING) -> BOOL, Writes, None, Runtime;
+        OpenInput "open-input" (STRING) -> INT, Writes, None, Runtime;
+        /// Fills part of the bytevector from an index, and gives the count: 0 at the end.
+        ReadBytes "read-bytes!" (INT, BYTES, INT) -> INT, Writes, None, Runtime;
+        InputReady "input-ready?" (INT) -> BOOL, Writes, None, Runtime;
+        CloseInput "close-input" (INT) -> UNIT, Writes, None, Runtime;
+        OpenOutput "open-output" (STRING) -> INT, Writes, None, Runtime;
+        WriteByte "write-byte" (INT, BYTE) -> BOOL, Writes, None, Runtime;
+        WriteBytes "write-bytes" (INT, BYTES, INT, INT) -> BOOL, Writes, None, Runtime;
+        WriteChar "write-char" (INT, CHAR) -> BOOL, Writes, None, Runtime;
+        WriteString "write-string" (INT, STRING, INT, INT) -> BOOL, Writes, None, Runtime;
+        FlushOutput "flush-output" (INT) -> BOOL, Writes, None, Runtime;
+        CloseOutput "close-output" (INT) -> BOOL, Writes, None, Runtime;
+        /// The last operand is a style: that of `display`, `write` or `write-shared`.
+        Print "print" (INT, ANY, UpTo(2)) -> BOOL, Writes, Inspects, Runtime;
+        PrintToUtf8 "print->utf8" (ANY, UpTo(2)) -> BYTES, Reads, Inspects, Collecting;
+
+        // The process and the clock.
+        Argument "command-line-argument" (LENGTH) -> or_false(STRING), Reads, None, Collecting;
+        VariableName "environment-variable-name" (LENGTH) -> or_false(STRING), Reads, None, Collecting;
+        VariableValue "environment-variable" (STRING) -> or_false(STRING), Reads, None, Collecting;
+        CurrentSecond "current-second" () -> FLOAT, Writes, None, Runtime;
+        CurrentMicrosecond "current-microsecond" () -> INT, Writes, None, Runtime;
+    } };
+}
+
+pub(super) use with_library_rows;

@@ -1,0 +1,63 @@
+//! What the standard library asks of the runtime: one C function for each of its primitives.
+//!
+//! None calls compiled code, keeps a heap pointer, or returns an object that shares with an
+//! operand. Integers, characters and booleans cross as 64-bit integers.
+
+mod blocks;
+mod equality;
+mod files;
+mod global;
+mod numbers;
+pub mod output;
+pub mod print;
+mod symbols;
+mod system;
+mod unicode;
+mod utf8;
+
+use crate::word::{View, Word};
+
+/// A character as compiled code passes it.
+#[derive(Clone, Copy)]
+#[repr(transparent)]
+struct RawChar(u64);
+
+impl From<RawChar> for char {
+    fn from(raw: RawChar) -> char {
+        char::from_u32(raw.0 as u32).unwrap_or(char::REPLACEMENT_CHARACTER)
+    }
+}
+
+impl From<char> for RawChar {
+    fn from(character: char) -> RawChar {
+        RawChar(character.into())
+    }
+}
+
+/// A boolean as compiled code expects it: 0 or 1 in all 64 bits.
+type RawBool = u64;
+
+fn text_of(string: Word) -> String {
+    string.as_string().iter().collect()
+}
+
+/// The three classes of vectors, seen alike.
+impl<'a> View<'a> {
+    fn vector_length(self) -> Option<usize> {
+        match self {
+            View::Vector(elements) => Some(elements.len()),
+            View::IntVector(elements) => Some(elements.len()),
+            View::FloatVector(elements) => Some(elements.len()),
+            _ => None,
+        }
+    }
+
+    fn vector_element(self, index: usize) -> View<'a> {
+        match self {
+            View::Vector(elements) => elements[index].view(),
+            View::IntVector(elements) => View::Fixnum(elements[index]),
+            View::FloatVector(elements) => View::Flonum(elements[index]),
+            _ => unreachable!("the caller has taken its length"),
+        }
+    }
+}

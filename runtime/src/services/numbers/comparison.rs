@@ -1,0 +1,71 @@
+//! Compares numbers by their exact values, so that the order is transitive.
+
+use super::convert::{Integer, rational};
+use crate::services::RawBool;
+use crate::word::{View, Word};
+use dashu_ratio::Relaxed;
+use std::cmp::Ordering;
+
+/// A real number, which need not be on the heap.
+#[derive(Clone, Copy)]
+enum Real {
+    Exact(Word),
+    Inexact(f64),
+}
+
+impl Real {
+    fn of(word: Word) -> Real {
+        word.as_flonum().map_or(Real::Exact(word), Real::Inexact)
+    }
+
+    /// `None` if either is a NaN.
+    fn compare(self, other: Real) -> Option<Ordering> {
+        match (self, other) {
+            (Real::Inexact(a), Real::Inexact(b)) => a.partial_cmp(&b),
+            (Real::Exact(a), Real::Inexact(b)) => compare_mixed(a, b),
+            (Real::Inexact(a), Real::Exact(b)) => compare_mixed(b, a).map(Ordering::reverse),
+            (Real::Exact(a), Real::Exact(b)) => {
+                Some(match (Integer::from_view(a.view()), Integer::from_view(b.view())) {
+                    (Some(a), Some(b)) => a.cmp(&b),
+                    _ => rational(a).cmp(&rational(b)),
+                })
+            }
+        }
+    }
+}
+
+fn compare_mixed(exact: Word, inexact: f64) -> Option<Ordering> {
+    match exact.as_fixnum() {
+        Some(small) if small.abs() <= 1 << f64::MANTISSA_DIGITS => {
+            (small as f64).partial_cmp(&inexact)
+        }
+        _ => match Relaxed::try_from(inexact) {
+            Ok(finite) => Some(rational(exact).cmp(&finite)),
+            Err(_) => 0.0.partial_cmp(&inexact),
+        },
+    }
+}
+
+fn parts(number: Word) -> (Real, Real) {
+    match number.view() {
+        View::ExactCompnum(x, y) => (Real::Exact(x), Real::Exact(y)),
+        View::InexactCompnum(x, y) => (Real::Inexact(x), Real::Inexact(y)),
+        _ => (Real::of(number), Real::Inexact(0.0)),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_num_eq(z: Word, w: Word) -> RawBool {
+    let ((a, b), (c, d)) = (parts(z), parts(w));
+    (a.compare(c) == Some(Ordering::Equal) && b.compare(d) == Some(Ordering::Equal)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_less(a: Word, b: Word) -> RawBool {
+    Real::of(a).compare(Real::of(b)).is_some_and(Ordering::is_lt).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_less_eq(a: Word, b: Word) -> RawBool {
+    Real::of(a).compare(Real::of(b)).is_some_and(Ordering::is_le).into()
+}

@@ -1,0 +1,71 @@
+//! The parts of complex numbers.
+
+use super::convert::{nearest, rational, rational_word};
+use crate::services::RawBool;
+use crate::word::{View, Word};
+use dashu_ratio::Relaxed;
+
+/// The real and imaginary parts of an exact number.
+pub(super) fn exact_parts(number: Word) -> (Relaxed, Relaxed) {
+    match number.view() {
+        View::ExactCompnum(x, y) => (rational(x), rational(y)),
+        _ => (rational(number), Relaxed::ZERO),
+    }
+}
+
+/// The parts of any number as flonums. A real has no imaginary part, which unlike a zero one
+/// makes no NaN of an infinity.
+pub(super) fn inexact_parts(number: Word) -> (f64, Option<f64>) {
+    match number.view() {
+        View::InexactCompnum(x, y) => (x, Some(y)),
+        View::ExactCompnum(x, y) => (nearest(x), Some(nearest(y))),
+        _ => (nearest(number), None),
+    }
+}
+
+pub(super) fn exact_word((x, y): (Relaxed, Relaxed)) -> Word {
+    if y.is_zero() {
+        return rational_word(x);
+    }
+    Word::exact_compnum(rational_word(x), rational_word(y))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_make_exact_complex(x: Word, y: Word) -> Word {
+    exact_word((rational(x), rational(y)))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_make_inexact_complex(x: f64, y: f64) -> Word {
+    Word::inexact_compnum(x, y)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_compnum_inexact_p(number: Word) -> RawBool {
+    number.as_inexact_compnum().is_some().into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_inexact_real_part(number: Word) -> f64 {
+    number.as_inexact_compnum().map_or(0.0, |(x, _)| x)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_inexact_imag_part(number: Word) -> f64 {
+    number.as_inexact_compnum().map_or(0.0, |(_, y)| y)
+}
+
+fn exact_part(number: Word, index: usize) -> Word {
+    let View::ExactCompnum(x, y) = number.view() else { return Word::fixnum(0) };
+    rational_word(rational([x, y][index]))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_exact_real_part(number: Word) -> Word {
+    exact_part(number, 0)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_exact_imag_part(number: Word) -> Word {
+    exact_part(number, 1)
+}

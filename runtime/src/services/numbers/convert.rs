@@ -1,0 +1,106 @@
+//! Moves numbers between the heap and the types that compute with them.
+
+use crate::word::{View, Word};
+use dashu_int::ops::UnsignedAbs;
+use dashu_int::{IBig, Sign};
+use dashu_ratio::{RBig, Relaxed};
+use std::mem::ManuallyDrop;
+use std::ops::Deref;
+
+/// An exact integer that borrows its words from the heap, until the current primitive returns.
+pub(super) struct Integer(ManuallyDrop<IBig>);
+
+impl Deref for Integer {
+    type Target = IBig;
+
+    fn deref(&self) -> &IBig {
+        &self.0
+    }
+}
+
+impl Integer {
+    #[inline]
+    pub fn from_view(view: View<'static>) -> Option<Integer> {
+        Some(Integer(ManuallyDrop::new(match view {
+            View::Fixnum(value) => IBig::from(value),
+            View::Bignum { negative, magnitude } => {
+                let sign = if negative { Sign::Negative } else { Sign::Positive };
+                // SAFETY: the last word is not zero, and the value is neither changed nor dropped.
+                unsafe { IBig::from_static_words(sign, magnitude) }
+            }
+            _ => return None,
+        })))
+    }
+
+    #[inline]
+    pub fn of(word: Word) -> Integer {
+        Self::from_view(word.view()).expect("the row takes an exact integer")
+    }
+}
+
+pub(super) fn integer_word(value: &IBig) -> Word {
+    let (sign, magnitude) = value.as_sign_words();
+    Word::integer(sign == Sign::Negative, magnitude)
+}
+
+/// An exact real. It is reduced once, when it goes back to the heap.
+pub(super) fn rational(word: Word) -> Relaxed {
+    match word.view() {
+        View::Ratnum(n, d) => {
+            Relaxed::from_parts(Integer::of(n).clone(), Integer::of(d).clone().unsigned_abs())
+        }
+        _ => Integer::of(word).clone().into(),
+    }
+}
+
+pub(super) fn rational_word(value: Relaxed) -> Word {
+    reduced_word(&value.canonicalize())
+}
+
+pub(super) fn reduced_word(value: &RBig) -> Word {
+    let numerator = integer_word(value.numerator());
+    if value.is_int() {
+        return numerator;
+    }
+    Word::ratnum(numerator, integer_word(value.denominator().as_ibig()))
+}
+
+/// The nearest flonum to a real number.
+#[inline]
+pub(super) fn nearest(word: Word) -> f64 {
+    match word.view() {
+        View::Flonum(value) => value,
+        View::Fixnum(value) => value as f64,
+        View::Bignum { .. } => Integer::of(word).to_f64().value(),
+        _ => rational(word).to_f64().value(),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_inexact(number: Word) -> Word {
+    match number.view() {
+        View::InexactCompnum(x, y) => Word::inexact_compnum(x, y),
+        View::ExactCompnum(x, y) => Word::inexact_compnum(nearest(x), nearest(y)),
+        _ => Word::flonum(nearest(number)),
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_flonum_to_exact(value: f64) -> Word {
+    Relaxed::try_from(value).map_or(Word::FALSE, rational_word)
+}
+
+fn ratnum_part(ratnum: Word, index: usize) -> Word {
+    let View::Ratnum(n, d) = ratnum.view() else { unreachable!("the row takes a ratnum") };
+    integer_word(&Integer::of([n, d][index]))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_ratnum_numerator(ratnum: Word) -> Word {
+    ratnum_part(ratnum, 0)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_ratnum_denominator(ratnum: Word) -> Word {
+    ratnum_part(ratnum, 1)
+}

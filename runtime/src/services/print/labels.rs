@@ -1,0 +1,95 @@
+//! Finds the pairs and vectors that need a datum label, by one depth-first search.
+
+use super::Style;
+use crate::word::{View, Word};
+use rustc_hash::FxHashMap;
+use std::collections::hash_map::Entry;
+
+/// A value that unfolds into a tree this small has no cycle, and needs no table to show it.
+const SMALL_TREE: usize = 4096;
+
+pub(super) enum Label {
+    None,
+    Definition(usize),
+    Reference(usize),
+}
+
+#[derive(Default)]
+pub(super) struct Labels {
+    /// An object gets its number when it is first printed.
+    numbers: FxHashMap<Word, Option<usize>>,
+    defined: usize,
+}
+
+enum Visit {
+    Enter(Word),
+    Leave(Word),
+}
+
+pub(super) fn has_parts(value: Word) -> bool {
+    value.is_pair() || value.view().vector_length().is_some_and(|length| length > 0)
+}
+
+/// From the last part to the first, so that a stack visits them in the order of printing.
+fn for_each_part(value: Word, visit: impl FnMut(Word)) {
+    let is_compound = |part: &Word| has_parts(*part);
+    match value.view() {
+        View::Pair(car, cdr) => [cdr, car].into_iter().filter(is_compound).for_each(visit),
+        View::Vector(parts) => parts.iter().rev().copied().filter(is_compound).for_each(visit),
+        _ => {}
+    }
+}
+
+fn is_small_tree(root: Word) -> bool {
+    let mut pending = vec![root];
+    let mut size = 0;
+    while let Some(value) = pending.pop().filter(|_| size <= SMALL_TREE) {
+        size += value.view().vector_length().unwrap_or(1);
+        for_each_part(value, |part| pending.push(part));
+    }
+    size <= SMALL_TREE
+}
+
+impl Labels {
+    pub fn find(root: Word, style: Style) -> Labels {
+        let mut labels = Labels::default();
+        let labels_sharing = style == Style::WriteShared;
+        if !labels_sharing && is_small_tree(root) {
+            return labels;
+        }
+        let mut is_ancestor = FxHashMap::default();
+        let mut visits = vec![Visit::Enter(root)];
+        while let Some(visit) = visits.pop() {
+            match visit {
+                Visit::Leave(value) => _ = is_ancestor.insert(value, false),
+                Visit::Enter(value) => match is_ancestor.entry(value) {
+                    Entry::Vacant(entry) => {
+                        entry.insert(true);
+                        visits.push(Visit::Leave(value));
+                        for_each_part(value, |part| visits.push(Visit::Enter(part)));
+                    }
+                    Entry::Occupied(entry) if *entry.get() || labels_sharing => {
+                        labels.numbers.insert(value, None);
+                    }
+                    Entry::Occupied(_) => {}
+                },
+            }
+        }
+        labels
+    }
+
+    pub fn contains(&self, value: Word) -> bool {
+        self.numbers.contains_key(&value)
+    }
+
+    pub fn visit(&mut self, value: Word) -> Label {
+        match self.numbers.get_mut(&value) {
+            None => Label::None,
+            Some(Some(number)) => Label::Reference(*number),
+            Some(unnumbered) => {
+                self.defined += 1;
+                Label::Definition(*unnumbered.insert(self.defined - 1))
+            }
+        }
+    }
+}
