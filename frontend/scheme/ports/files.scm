@@ -1,0 +1,41 @@
+;;; Files (R7RS 6.13.1 and 6.14).
+
+(define (%raise-file-error operation name)
+  (%raise-error 'file (string-append operation ": " (%system-error) ":") (list name)))
+
+(define-integrable (%opened descriptor operation name)
+  (if (%fx< descriptor 0) (%raise-file-error operation name) descriptor))
+
+(define (open-input-file name)
+  (%open-descriptor (%opened (%open-input name) "open-input-file" name) 'textual))
+
+(define (open-binary-input-file name)
+  (%open-descriptor (%opened (%open-input name) "open-binary-input-file" name) 'binary))
+
+(define (open-output-file name)
+  (%make-file-output (%opened (%open-output name) "open-output-file" name) 'textual))
+
+(define (open-binary-output-file name)
+  (%make-file-output (%opened (%open-output name) "open-binary-output-file" name) 'binary))
+
+;; These check the procedure first, so that a mistaken call truncates no file.
+(define (call-with-input-file name receiver)
+  (%check-procedure receiver)
+  (call-with-port (open-input-file name) receiver))
+
+(define (call-with-output-file name receiver)
+  (%check-procedure receiver)
+  (call-with-port (open-output-file name) receiver))
+
+(define (with-input-from-file name thunk)
+  (%check-procedure thunk)
+  (call-with-input-file name (lambda (port) (parameterize ((current-input-port port)) (thunk)))))
+
+(define (with-output-to-file name thunk)
+  (%check-procedure thunk)
+  (call-with-output-file name (lambda (port) (parameterize ((current-output-port port)) (thunk)))))
+
+(define (file-exists? name) (%file-exists? name))
+
+(define (delete-file name)
+  (unless (%delete-file name) (%raise-file-error "delete-file" name)))

@@ -1,0 +1,150 @@
+;;; `read` (R7RS 6.13.2 and 7.1.2): recursive descent over the bytes of an input port.
+
+(define read
+  (%input-lambda (read port)
+    (%set-input-labels! port #f)
+    (if (%fx< (%skip-atmosphere! port) 0)
+        (eof-object)
+        (let ((datum (%read-datum port)))
+          (if (%input-labels port)
+              (begin (%set-input-labels! port #f) (%resolve-labels! datum))
+              datum)))))
+
+(define (%read-error message . irritants) (%raise-error 'read message irritants))
+
+;; A byte as a character, to dispatch on. The end of the input is no ASCII character either.
+(define-integrable (%byte->char byte) (%integer->char (%fxand byte 255)))
+
+(define (%read-datum port)
+  (let ((byte (%skip-atmosphere! port)))
+    (case (%byte->char byte)
+      ((#\() (%skip! port 1) (%read-list port #\) #t))
+      ((#\[) (%skip! port 1) (%read-list port #\] #t))
+      ((#\) #\]) (%skip! port 1) (%read-error "read: unexpected" (%byte->char byte)))
+      ((#\') (%read-abbreviation port 1 'quote))
+      ((#\`) (%read-abbreviation port 1 'quasiquote))
+      ((#\,) (if (char=? (%byte->char (%byte-at port 1)) #\@)
+                 (%read-abbreviation port 2 'unquote-splicing)
+                 (%read-abbreviation port 1 'unquote)))
+      ((#\") (%read-quoted port))
+      ((#\|) (string->symbol (%read-quoted port)))
+      ((#\#) (%read-hash port))
+      (else (cond ((%fx< byte 0) (%read-error "read: the input ends inside a datum"))
+                  ((%at-dot? port byte) (%skip! port 1) (%read-error "read: unexpected dot"))
+                  (else (%read-atom port)))))))
+
+(define (%read-abbreviation port size keyword)
+  (%skip! port size)
+  (list keyword (%read-datum port)))
+
+(define-integrable (%at-dot? port byte)
+  (and (char=? (%byte->char byte) #\.) (%fx= (%token-end port 1) 1)))
+
+(define (%read-list port closer may-be-dotted?)
+  (let recur ((first? #t))
+    (let ((byte (%skip-atmosphere! port)))
+      (cond ((char=? (%byte->char byte) closer) (%skip! port 1) '())
+            ((and (%at-dot? port byte) may-be-dotted? (not first?))
+             (%skip! port 1)
+             (let ((tail (%read-datum port)))
+               (unless (char=? (%byte->char (%skip-atmosphere! port)) closer)
+                 (%read-error "read: after a dot and one datum, expected" closer))
+               (%skip! port 1)
+               tail))
+            (else (cons (%read-datum port) (recur #f)))))))
+
+(define (%read-atom port)
+  (let* ((size (%token-end port 0)) (start (%input-position port)))
+    (cond ((%utf8->number (%input-buffer port) start (%fx+ start size))
+           => (lambda (number) (%skip! port size) number))
+          ((%input-fold-case? port) (string->symbol (%take-folded! port size)))
+          (else (%take! %utf8->symbol port size)))))
+
+(define (%take-folded! port size) (string-foldcase (%take! %utf8->string port size)))
+
+(define (%read-hash port)
+  (case (%byte->char (%byte-at port 1))
+    ((#\() (%skip! port 2) (list->vector (%read-list port #\) #f)))
+    ((#\\) (%skip! port 2) (%read-character port))
+    ((#\0 #\1 #\2 #\3 #\4 #\5 #\6 #\7 #\8 #\9) (%read-label port))
+    (else
+     (let ((token (%take-folded! port (%token-end port 1))))
+       (cond ((or (%same-string? token "#t") (%same-string? token "#true")) #t)
+             ((or (%same-string? token "#f") (%same-string? token "#false")) #f)
+             ((and (%same-string? token "#u8") (char=? (%byte->char (%byte-at port 0)) #\())
+              (%skip! port 1)
+              (%read-bytes-literal port))
+             ((string->number token))
+             (else (%read-error "read: unknown syntax" token)))))))
+
+(define (%read-bytes-literal port)
+  (let* ((items (%read-list port #\) #f))
+         (wrong (%find-pair (item items) (not (%byte? item)))))
+    (if wrong (%read-error "read: expected a byte, got" (car wrong)) (%list->bytevector items))))
+
+(define (%read-character port)
+  (when (%fx< (%byte-at port 0) 0) (%read-error "read: the input ends inside a character"))
+  (let* ((width (%width-at port 0))
+         (size (if (%delimiter? (%byte-at port 0)) 1 (%token-end port width))))
+    (if (%fx= size width)
+        (%take! %utf8->char port size)
+        (let ((name (if (%input-fold-case? port)
+                        (%take-folded! port size)
+                        (%take! %utf8->string port size))))
+          (or (%named-char name) (%read-error "read: unknown character name" name))))))
+
+;;; Datum labels. A reference is read as the label's placeholder, a pair of the unspecified value
+;;; (which has no syntax) and the datum. So what is read is a tree, and one walk ties it up.
+
+(define-integrable (%placeholder? x) (and (pair? x) (eq? (car x) (%unspecified))))
+
+(define-record-type <label-trie>
+  (%make-label-trie placeholder even odd)
+  %label-trie?
+  (placeholder %label-placeholder %set-label-placeholder!)
+  (even %even-labels %set-even-labels!)
+  (odd %odd-labels %set-odd-labels!))
+
+(define (%label-node port number)
+  (define (or-new node) (or node (%make-label-trie #f #f #f)))
+  (%set-input-labels! port (or-new (%input-labels port)))
+  (let descend ((node (%input-labels port)) (number number))
+    (if (%fx= number 0)
+        node
+        (let ((child (or-new (if (even? number) (%even-labels node) (%odd-labels node)))))
+          (if (even? number) (%set-even-labels! node child) (%set-odd-labels! node child))
+          (descend child (%fxshift-right number 1))))))
+
+(define (%read-label port)
+  (%skip! port 1)
+  (let* ((size (%scan (byte port 0) (not (%ascii-digit? (%byte->char byte)))))
+         (number (%take! %utf8->number port size))
+         (node (if (%fixnum? number)
+                   (%label-node port number)
+                   (%read-error "read: the datum label is too large:" number))))
+    (case (read-char port)
+      ((#\#) (or (%label-placeholder node) (%read-error "read: undefined datum label" number)))
+      ((#\=)
+       (let ((placeholder (cons (%unspecified) #f)))
+         (%set-label-placeholder! node placeholder)
+         (let ((datum (%read-datum port)))
+           (when (eq? (%placeholder-end datum placeholder) placeholder)
+             (%read-error "read: a datum label stands for itself:" number))
+           (set-cdr! placeholder datum)
+           datum)))
+      (else (%read-error "read: expected = or # after the datum label" number)))))
+
+;; Follows placeholders from `x` to a datum, or to `stop`.
+(define (%placeholder-end x stop)
+  (if (and (%placeholder? x) (not (eq? x stop))) (%placeholder-end (cdr x) stop) x))
+
+(define (%resolve-labels! x)
+  (cond ((%placeholder? x) (%placeholder-end x #f))
+        ((pair? x)
+         (set-car! x (%resolve-labels! (car x)))
+         (set-cdr! x (%resolve-labels! (cdr x)))
+         x)
+        ((vector? x)
+         (%for-range (i 0 (vector-length x)) (vector-set! x i (%resolve-labels! (vector-ref x i))))
+         x)
+        (else x)))
