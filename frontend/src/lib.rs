@@ -1,8 +1,24 @@
 //! The R7RS front end of untag: source files in, a [`Program`] of Core out.
+//!
+//! A file is decoded, read into syntax, and expanded together with the libraries that it imports.
+//! The standard library is Scheme that this crate carries; a program gets only what it reaches.
+//!
+//! ```
+//! let output = untag_frontend::read_source("one.scm", b"(car '(1))", &Default::default());
+//! assert!(output.diagnostics.is_empty() && output.program.is_some());
+//! ```
+
+mod decode;
+mod expand;
+mod limits;
+mod reader;
+mod syntax;
 
 use std::path::{Path, PathBuf};
 use untag_ir::core::Program;
 use untag_ir::{Diagnostic, Sources};
+
+type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -19,17 +35,22 @@ pub struct Output {
     /// Every file that a diagnostic can point into.
     pub sources: Sources,
     pub diagnostics: Vec<Diagnostic>,
-    /// `None` exactly when a diagnostic is an error.
+    /// `None` exactly when a diagnostic is an error. Its arenas may hold expressions and variables
+    /// that its items do not lead to.
     pub program: Option<Program>,
 }
 
 /// Reads and expands the program in the file `path`.
 pub fn read_program(path: &Path, options: &Options) -> Output {
-    read_source(&path.to_string_lossy(), &[], options)
+    match decode::read_file(path) {
+        Ok(bytes) => expand::expand_program(path, &bytes, options),
+        Err(error) => {
+            Output { sources: Sources::default(), diagnostics: vec![*error], program: None }
+        }
+    }
 }
 
-/// As [`read_program`], for a file called `name` that holds `bytes`.
-pub fn read_source(_name: &str, _bytes: &[u8], _options: &Options) -> Output {
-    let diagnostics = vec![Diagnostic::error("the front end has no expander yet")];
-    Output { sources: Sources::default(), diagnostics, program: None }
+/// As [`read_program`], for a file whose path is `name` and which holds `bytes`.
+pub fn read_source(name: &str, bytes: &[u8], options: &Options) -> Output {
+    expand::expand_program(Path::new(name), bytes, options)
 }
