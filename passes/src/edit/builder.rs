@@ -1,0 +1,177 @@
+//! Appends instructions to a block.
+
+use smallvec::smallvec;
+use untag_ir::ssa::{
+    BlockId, Callee, Clause, Function, Inst, Op, Program, Purpose, SiteId, Terminator, Test, Value,
+    Values,
+};
+use untag_ir::{ConstId, Constant, Constants, Kinds, Prim, Rep};
+
+pub(crate) struct Builder<'a> {
+    pub(crate) function: &'a mut Function,
+    pub(crate) constants: &'a mut Constants,
+    pub(crate) block: BlockId,
+    pub(crate) site: SiteId,
+}
+
+impl<'a> Builder<'a> {
+    pub(crate) fn new(
+        function: &'a mut Function,
+        constants: &'a mut Constants,
+        block: BlockId,
+    ) -> Self {
+        let site = function.blocks[block].site;
+        Builder { function, constants, block, site }
+    }
+
+    /// Empties the current block, for a pass that writes it again.
+    pub(crate) fn take_insts(&mut self) -> Vec<Inst> {
+        std::mem::take(&mut self.function.blocks[self.block].insts)
+    }
+
+    pub(crate) fn push(&mut self, inst: Inst) {
+        self.function.blocks[self.block].insts.push(inst);
+    }
+
+    pub(crate) fn effect(&mut self, op: Op, args: &[Value]) {
+        self.push(Inst::new(op, args, &[], self.site));
+    }
+
+    pub(crate) fn value(&mut self, op: Op, args: &[Value], rep: Rep) -> Value {
+        let result = self.function.add_value(rep);
+        self.push(Inst::new(op, args, &[result], self.site));
+        result
+    }
+
+    /// As [`Self::value`], for a result known to be among `kinds`.
+    pub(crate) fn value_among(&mut self, op: Op, args: &[Value], rep: Rep, kinds: Kinds) -> Value {
+        let result = self.value(op, args, rep);
+        self.function.values[result].kinds &= kinds;
+        result
+    }
+
+    pub(crate) fn constant_id(&mut self, id: ConstId, rep: Rep) -> Value {
+        self.value_among(Op::Const(id), &[], rep, self.constants[id].kind())
+    }
+
+    pub(crate) fn constant(&mut self, constant: Constant, rep: Rep) -> Value {
+        let id = self.constants.add(constant);
+        self.constant_id(id, rep)
+    }
+
+    pub(crate) fn int(&mut self, value: i64) -> Value {
+        self.constant(Constant::Fixnum(value), Rep::Int)
+    }
+
+    pub(crate) fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
+        let result = prim.info().result;
+        self.value_among(Op::Prim(prim), args, result.rep(), result.kinds())
+    }
+
+    pub(crate) fn tag(&mut self, value: Value) -> Value {
+        self.coerce(value, Rep::Dyn)
+    }
+
+    /// Changes how `value` is held, with no check: the caller knows that `rep` can hold it.
+    pub(crate) fn coerce(&mut self, value: Value, rep: Rep) -> Value {
+        let kinds = self.function.kinds(value);
+        match (self.function.rep(value), rep) {
+            (from, to) if from == to => value,
+            (_, Rep::Dyn) => self.value_among(Op::Tag, &[value], rep, kinds),
+            (Rep::Dyn, _) => self.value_among(Op::Untag, &[value], rep, kinds),
+            // Only in code that cannot run.
+            _ => {
+                let tagged = self.tag(value);
+                self.coerce(tagged, rep)
+            }
+        }
+    }
+
+    pub(crate) fn coerce_all(&mut self, values: &[Value], reps: &[Rep]) -> Values {
+        values.iter().zip(reps).map(|(&value, &rep)| self.coerce(value, rep)).collect()
+    }
+
+    pub(crate) fn is(&mut self, test: Test, purpose: Purpose, value: Value) -> Value {
+        let tagged = self.tag(value);
+        self.value(Op::Is(test, purpose), &[tagged], Rep::Bool)
+    }
+
+    pub(crate) fn call(&mut self, callee: Callee, args: &[Value], returns: &[Rep]) -> Values {
+        let results: Values = returns.iter().map(|&rep| self.function.add_value(rep)).collect();
+        self.push(Inst::new(Op::Call(callee), args, &results, self.site));
+        results
+    }
+
+    pub(crate) fn list(&mut self, elements: &[Value]) -> Value {
+        let empty = self.constant(Constant::Null, Rep::Dyn);
+        elements.iter().rfold(empty, |rest, &element| {
+            let pair = self.value(Op::New(Program::pair_layout()), &[element, rest], Rep::Pair);
+            self.tag(pair)
+        })
+    }
+
+    /// Turns the operands of a call through a closure into those of its `clause`.
+    pub(crate) fn bind_clause(&mut self, clause: &Clause, args: &mut Values) -> Option<Callee> {
+        let function = clause.function?;
+        if clause.has_rest {
+            let first = 1 + clause.required as usize;
+            let rest = self.list(&args[first..]);
+            args.truncate(first);
+            args.push(rest);
+        }
+        Some(Callee::Direct(function))
+    }
+
+    /// A block as warm as the current one.
+    pub(crate) fn add_block(&mut self) -> BlockId {
+        let block = self.function.add_block(self.site);
+        self.function.blocks[block].is_cold = self.function.blocks[self.block].is_cold;
+        block
+    }
+
+    pub(crate) fn add_param(&mut self, block: BlockId, rep: Rep) -> Value {
+        let param = self.function.add_value(rep);
+        self.function.blocks[block].params.push(param);
+        param
+    }
+
+    pub(crate) fn mark_cold(&mut self, block: BlockId) {
+        self.function.blocks[block].is_cold = true;
+    }
+
+    pub(crate) fn end(&mut self, end: Terminator) {
+        let block = &mut self.function.blocks[self.block];
+        (block.end, block.site) = (end, self.site);
+    }
+
+    pub(crate) fn jump(&mut self, target: BlockId, args: &[Value]) {
+        self.end(Terminator::Jump(target, args.into()));
+    }
+
+    pub(crate) fn ret(&mut self, value: Value) {
+        self.end(Terminator::Return(smallvec![value]));
+    }
+
+    /// Branches to two new blocks, and returns the one for true and the one for false.
+    pub(crate) fn branch(&mut self, condition: Value) -> (BlockId, BlockId) {
+        let (then, otherwise) = (self.add_block(), self.add_block());
+        self.end(Terminator::Branch(condition, then, otherwise));
+        (then, otherwise)
+    }
+
+    /// Goes on where `condition` is as `expected`, and returns the block for the other case.
+    pub(crate) fn expect(&mut self, condition: Value, expected: bool) -> BlockId {
+        let (then, otherwise) = self.branch(condition);
+        let (next, other) = if expected { (then, otherwise) } else { (otherwise, then) };
+        self.block = next;
+        other
+    }
+
+    /// Writes to another block for a moment.
+    pub(crate) fn within<R>(&mut self, block: BlockId, write: impl FnOnce(&mut Self) -> R) -> R {
+        let current = std::mem::replace(&mut self.block, block);
+        let result = write(self);
+        self.block = current;
+        result
+    }
+}

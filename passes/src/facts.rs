@@ -1,0 +1,158 @@
+//! What passing a test or a check shows about a value. Every analysis narrows by these rules.
+
+use crate::graph::Definitions;
+use smallvec::SmallVec;
+use untag_ir::ssa::{
+    BlockId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator, Test, Value,
+};
+use untag_ir::{IdMap, Kinds, Prim};
+
+/// An upper bound on a value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Type {
+    pub(crate) kinds: Kinds,
+    /// If the value is a record or a closure, it has this shape.
+    pub(crate) shape: Option<ShapeId>,
+}
+
+const SHAPED: Kinds = Kinds::RECORD.or(Kinds::PROCEDURE);
+
+impl Type {
+    pub(crate) const ANY: Type = Type::among(Kinds::ANY);
+
+    pub(crate) const fn among(kinds: Kinds) -> Type {
+        Type { kinds, shape: None }
+    }
+
+    fn new(kinds: Kinds, shape: Option<ShapeId>) -> Type {
+        Type { kinds, shape: shape.filter(|_| kinds.meets(SHAPED)) }
+    }
+
+    pub(crate) fn passing(test: Test, program: &Program) -> Type {
+        match test {
+            Test::Kinds(kinds) => Type::among(kinds),
+            Test::Shape(shape) => Type::new(program.shapes[shape].rep().kinds(), Some(shape)),
+        }
+    }
+
+    /// What an instruction's result is by the nature of the instruction.
+    pub(crate) fn made_by(op: Op, program: &Program) -> Type {
+        match op {
+            Op::New(layout) => Type::passing(Test::Shape(program.layouts[layout].shape), program),
+            Op::Const(id) => match program.constants[id] {
+                untag_ir::Constant::Procedure(shape) => Type::passing(Test::Shape(shape), program),
+                ref constant => Type::among(constant.kind()),
+            },
+            _ => Type::ANY,
+        }
+    }
+
+    pub(crate) fn meet(self, other: Type) -> Type {
+        match (self.shape, other.shape) {
+            (Some(a), Some(b)) if a != b => Type::among((self.kinds & other.kinds) - SHAPED),
+            (a, b) => Type::new(self.kinds & other.kinds, a.or(b)),
+        }
+    }
+
+    pub(crate) fn join(self, other: Type) -> Type {
+        let shape = match (self.kinds.meets(SHAPED), other.kinds.meets(SHAPED)) {
+            (true, true) => self.shape.filter(|_| self.shape == other.shape),
+            _ => self.shape.or(other.shape),
+        };
+        Type::new(self.kinds | other.kinds, shape)
+    }
+
+    pub(crate) fn is_within(self, other: Type) -> bool {
+        self.join(other) == other
+    }
+
+    /// What is left once `test` has come out as `outcome`.
+    pub(crate) fn after(self, test: Test, outcome: bool, program: &Program) -> Type {
+        match test {
+            _ if outcome => self.meet(Type::passing(test, program)),
+            Test::Kinds(kinds) => Type::new(self.kinds - kinds, self.shape),
+            Test::Shape(shape) if self.shape == Some(shape) => Type::among(self.kinds - SHAPED),
+            Test::Shape(_) => self,
+        }
+    }
+
+    /// The outcome of `test`, if it is certain.
+    pub(crate) fn decides(self, test: Test, program: &Program) -> Option<bool> {
+        let is_possible = |outcome: bool| !self.after(test, outcome, program).kinds.is_empty();
+        match (is_possible(true), is_possible(false)) {
+            (true, true) => None,
+            (can_pass, _) => Some(can_pass),
+        }
+    }
+}
+
+/// A test of a value, which is an origin, and how it came out.
+#[derive(Clone, Copy)]
+pub(crate) struct Fact {
+    pub(crate) value: Value,
+    pub(crate) test: Test,
+    pub(crate) outcome: bool,
+    /// Comes from the program's own true and false, not from a test of type.
+    pub(crate) is_truth: bool,
+}
+
+pub(crate) type Facts = SmallVec<[Fact; 2]>;
+
+fn among(value: Value, kinds: Kinds, definitions: &Definitions) -> Fact {
+    let value = definitions.origin(value);
+    Fact { value, test: Test::Kinds(kinds), outcome: true, is_truth: false }
+}
+
+/// What holds once `inst` has run.
+pub(crate) fn after_inst(inst: &Inst, definitions: &Definitions) -> Facts {
+    let fact = |index: usize, kinds: Kinds| among(inst.args[index], kinds, definitions);
+    match inst.op {
+        Op::Check(test) => [Fact { test, ..fact(0, Kinds::ANY) }].into_iter().collect(),
+        Op::Generic(prim) => (0..inst.args.len())
+            .map(|index| fact(index, prim.info().param(index).kinds()))
+            .collect(),
+        _ => Facts::new(),
+    }
+}
+
+/// What holds where the `bool` called `condition` is `outcome`.
+pub(crate) fn after_branch(
+    condition: Value,
+    outcome: bool,
+    function: &Function,
+    definitions: &Definitions,
+) -> Facts {
+    let truth = if outcome { Kinds::TRUE } else { Kinds::FALSE };
+    let mut facts = Facts::new();
+    facts.push(Fact { is_truth: true, ..among(condition, truth, definitions) });
+    match definitions.source(condition) {
+        Some((Op::Prim(Prim::Not), &[operand])) => {
+            facts.extend(after_branch(operand, !outcome, function, definitions));
+        }
+        Some((Op::Is(test, purpose), &[operand])) => {
+            let (value, is_truth) = (definitions.origin(operand), purpose == Purpose::Truth);
+            facts.push(Fact { value, test, outcome, is_truth });
+        }
+        Some((Op::Prim(Prim::Eq | Prim::Eqv), &[a, b])) if outcome => {
+            for (value, other) in [(a, b), (b, a)] {
+                if !function.kinds(value).is_within(function.kinds(other)) {
+                    facts.push(among(value, function.kinds(other), definitions));
+                }
+            }
+        }
+        _ => {}
+    }
+    facts
+}
+
+/// For each target of a `Branch`: its condition, and the outcome that leads there.
+pub(crate) fn branch_conditions(function: &Function) -> IdMap<BlockId, Option<(Value, bool)>> {
+    let mut conditions = IdMap::default();
+    for id in function.reverse_postorder() {
+        if let Terminator::Branch(condition, then, otherwise) = function.blocks[id].end {
+            conditions[then] = Some((condition, true));
+            conditions[otherwise] = Some((condition, false));
+        }
+    }
+    conditions
+}

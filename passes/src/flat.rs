@@ -1,0 +1,17 @@
+//! The flat lattice: nothing seen yet, always the same thing, or various things.
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Flat<T> {
+    #[default]
+    Nothing,
+    Always(T),
+    Various,
+}
+
+impl<T: Copy + PartialEq> Flat<T> {
+    /// Notes one more thing. `None` is something unknown.
+    pub(crate) fn add(&mut self, seen: Option<T>) {
+        let seen = seen.map_or(Flat::Various, Flat::Always);
+        *self = if *self == Flat::Nothing || *self == seen { seen } else { Flat::Various };
+    }
+}

@@ -1,0 +1,114 @@
+//! Who calls whom directly.
+
+use super::components;
+use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Value, Values};
+use untag_ir::{Id, IdMap};
+
+/// Each call that `function` makes, and whether it is a tail call.
+pub(crate) fn callees(function: &Function) -> impl Iterator<Item = (Callee, bool)> {
+    let calls = function.insts().filter_map(|inst| match inst.op {
+        Op::Call(callee) => Some((callee, false)),
+        _ => None,
+    });
+    let tail_calls = function.blocks.values().filter_map(|block| match block.end {
+        Terminator::TailCall(callee, _) => Some((callee, true)),
+        _ => None,
+    });
+    calls.chain(tail_calls)
+}
+
+/// A direct call: the index of an instruction, or with none the block's tail call.
+#[derive(Clone, Copy)]
+pub(crate) struct CallSite {
+    pub(crate) block: BlockId,
+    pub(crate) index: Option<usize>,
+    pub(crate) callee: FuncId,
+}
+
+impl CallSite {
+    /// Later calls of a block come first, so that inlining one does not move the rest.
+    pub(crate) fn all(function: &Function) -> Vec<CallSite> {
+        let mut sites = Vec::new();
+        for (block, data) in function.blocks.iter() {
+            if let Terminator::TailCall(Callee::Direct(callee), _) = data.end {
+                sites.push(CallSite { block, index: None, callee });
+            }
+            for (index, inst) in data.insts.iter().enumerate().rev() {
+                if let Op::Call(Callee::Direct(callee)) = inst.op {
+                    sites.push(CallSite { block, index: Some(index), callee });
+                }
+            }
+        }
+        sites
+    }
+
+    pub(crate) fn args(self, function: &Function) -> &[Value] {
+        let block = &function.blocks[self.block];
+        self.index.map_or(block.end.args(), |index| &block.insts[index].args)
+    }
+
+    pub(crate) fn set_args(self, function: &mut Function, args: Values) {
+        let block = &mut function.blocks[self.block];
+        match self.index {
+            Some(index) => block.insts[index].args = args,
+            None => block.end = Terminator::TailCall(Callee::Direct(self.callee), args),
+        }
+    }
+
+    pub(crate) fn retarget(self, function: &mut Function, to: FuncId) {
+        let block = &mut function.blocks[self.block];
+        match self.index {
+            Some(index) => block.insts[index].op = Op::Call(Callee::Direct(to)),
+            None => block.end = Terminator::TailCall(Callee::Direct(to), block.end.args().into()),
+        }
+    }
+}
+
+pub(crate) struct CallGraph {
+    /// Groups of mutually recursive functions, callees first.
+    pub(crate) components: Vec<Vec<FuncId>>,
+    pub(crate) call_sites: IdMap<FuncId, usize>,
+    /// Also entered from outside or through a closure, so its signature is fixed.
+    pub(crate) is_pinned: IdMap<FuncId, bool>,
+    component: IdMap<FuncId, usize>,
+}
+
+impl CallGraph {
+    pub(crate) fn new(program: &Program) -> CallGraph {
+        let mut call_sites: IdMap<FuncId, usize> = IdMap::default();
+        let mut edges = Vec::new();
+        for (caller, function) in program.live_functions() {
+            for (callee, _) in callees(function) {
+                if let Callee::Direct(callee) = callee {
+                    call_sites[callee] += 1;
+                    edges.push((caller.index(), callee.index()));
+                }
+            }
+        }
+        let components: Vec<Vec<FuncId>> = components(program.functions.len(), edges)
+            .into_iter()
+            .map(|members| members.into_iter().map(FuncId::from_index).collect::<Vec<FuncId>>())
+            .filter(|members| !program.functions[members[0]].is_removed())
+            .collect();
+        let mut component = IdMap::filled(usize::MAX);
+        for (index, members) in components.iter().enumerate() {
+            members.iter().for_each(|&member| component[member] = index);
+        }
+
+        let mut is_pinned: IdMap<FuncId, bool> = IdMap::default();
+        let clauses = program.shapes.values().flat_map(|shape| shape.clauses());
+        let entries = clauses.filter_map(|clause| clause.function);
+        for entry in entries.chain([program.main]).chain(program.failure_handler) {
+            is_pinned[entry] = true;
+        }
+        CallGraph { components, call_sites, is_pinned, component }
+    }
+
+    pub(crate) fn in_one_component(&self, a: FuncId, b: FuncId) -> bool {
+        self.component[a] == self.component[b]
+    }
+
+    pub(crate) fn callees_first(&self) -> impl DoubleEndedIterator<Item = FuncId> {
+        self.components.iter().flatten().copied()
+    }
+}

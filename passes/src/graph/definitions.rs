@@ -1,0 +1,55 @@
+//! The instruction behind each value.
+
+use untag_ir::ssa::{Function, Inst, Op, Value, Values};
+use untag_ir::{ConstId, Constant, Constants, IdMap};
+
+#[derive(Default)]
+pub(crate) struct Definitions {
+    insts: IdMap<Value, Option<(Op, Values)>>,
+}
+
+impl Definitions {
+    pub(crate) fn new(function: &Function) -> Definitions {
+        let mut definitions = Definitions::default();
+        function.insts().for_each(|inst| definitions.record(inst));
+        definitions
+    }
+
+    pub(crate) fn record(&mut self, inst: &Inst) {
+        if let [result] = inst.results[..] {
+            self.insts[result] = Some((inst.op, inst.args.clone()));
+        }
+    }
+
+    /// `None` for a parameter, and for one of several results.
+    pub(crate) fn get(&self, value: Value) -> Option<(Op, &[Value])> {
+        self.insts[value].as_ref().map(|(op, args)| (*op, &args[..]))
+    }
+
+    /// The value before any coercion. Facts are kept about origins, since coercions change nothing.
+    pub(crate) fn origin(&self, mut value: Value) -> Value {
+        while let Some((Op::Tag | Op::Untag, &[operand])) = self.get(value) {
+            value = operand;
+        }
+        value
+    }
+
+    /// The definition of the origin.
+    pub(crate) fn source(&self, value: Value) -> Option<(Op, &[Value])> {
+        self.get(self.origin(value))
+    }
+
+    pub(crate) fn constant(&self, value: Value) -> Option<ConstId> {
+        match self.source(value) {
+            Some((Op::Const(id), _)) => Some(id),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn fixnum(&self, value: Value, constants: &Constants) -> Option<i64> {
+        match constants[self.constant(value)?] {
+            Constant::Fixnum(number) => Some(number),
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,150 @@
+//! Replaces calls by the callee's body: small callees, and those with one caller.
+//!
+//! Callees go first, each simplified before it is copied. Calls within a recursive component are
+//! left, but for wrappers, so the pass ends; a cap on each caller's size bounds its cost.
+
+use crate::edit::{Copier, split_block, with_function};
+use crate::graph::{CallGraph, CallSite, Definitions, callees, size};
+use crate::pipeline::Context;
+use crate::simplify::Simplifier;
+use untag_ir::ssa::{
+    Callee, FuncId, Function, Inst, Op, Program, Site, SiteId, Sites, Terminator, Value, Values,
+};
+use untag_ir::{HashMap, IdMap, Kinds};
+
+/// No larger than the call.
+const TINY: usize = 7;
+const SMALL: usize = 36;
+/// For a callee that is given a known closure, which inlining lets it call directly.
+const WITH_CLOSURE: usize = 70;
+/// Past this, register allocation suffers and only tiny callees come in.
+const MAX_CALLER: usize = 1200;
+
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    let graph = CallGraph::new(program);
+    let simplifier = Simplifier::new(program, context);
+    let mut call_sites = graph.call_sites.clone();
+    // `None` for a function that calls itself or is not done yet.
+    let mut sizes: IdMap<FuncId, Option<usize>> = IdMap::default();
+    for component in &graph.components {
+        let mut members = component.clone();
+        members.sort_by_cached_key(|&id| size(&program.functions[id]));
+        for id in members {
+            sizes[id] = with_function(program, id, |program, function| {
+                let definitions = Definitions::new(function);
+                let mut total = size(function);
+                let mut is_changed = false;
+                for site in CallSite::all(function) {
+                    let Some(cost) = sizes[site.callee] else { continue };
+                    let is_only_call =
+                        call_sites[site.callee] == 1 && !graph.is_pinned[site.callee];
+                    let limit = if total + cost > MAX_CALLER || function.blocks[site.block].is_cold
+                    {
+                        TINY
+                    } else if is_only_call && id != program.main {
+                        MAX_CALLER
+                    } else if site
+                        .args(function)
+                        .iter()
+                        .any(|&a| is_known_closure(a, function, &definitions))
+                    {
+                        WITH_CLOSURE
+                    } else if id == program.main {
+                        TINY
+                    } else {
+                        SMALL
+                    };
+                    if cost <= limit {
+                        let callee = &program.functions[site.callee];
+                        recount(&mut call_sites, site.callee, callee, is_only_call);
+                        inline_call(function, site, callee, &mut program.sites);
+                        total += cost;
+                        is_changed = true;
+                    }
+                }
+                if is_changed {
+                    simplifier.simplify(program, id, function);
+                }
+                callees(function).all(|call| call.0 != Callee::Direct(id)).then(|| size(function))
+            });
+        }
+    }
+}
+
+fn is_known_closure(value: Value, function: &Function, definitions: &Definitions) -> bool {
+    function.kinds(value) == Kinds::PROCEDURE
+        && matches!(definitions.source(value), Some((Op::Const(_) | Op::New(_), _)))
+}
+
+/// The copy makes the same calls again, unless the original goes away.
+fn recount(call_sites: &mut IdMap<FuncId, usize>, id: FuncId, callee: &Function, is_moved: bool) {
+    call_sites[id] = call_sites[id].saturating_sub(1);
+    for (inner, _) in callees(callee).filter(|_| !is_moved) {
+        if let Callee::Direct(inner) = inner {
+            call_sites[inner] += 1;
+        }
+    }
+}
+
+pub(crate) fn inline_call(
+    caller: &mut Function,
+    at: CallSite,
+    callee: &Function,
+    sites: &mut Sites,
+) {
+    let args: Values = at.args(caller).into();
+    let mut call_site = caller.blocks[at.block].site;
+    let after = at.index.map(|index| {
+        let after = split_block(caller, at.block, index);
+        let call = caller.blocks[after].insts.remove(0);
+        caller.blocks[after].params = call.results.to_vec();
+        call_site = call.site;
+        after
+    });
+    let copies = Copier::copy_body(callee, caller);
+    caller.blocks[at.block].end = Terminator::Jump(copies[0], args);
+
+    let mut moved: HashMap<SiteId, SiteId> = HashMap::default();
+    // A tail call leaves no frame to record.
+    let below = if sites[call_site].is_tail { sites[call_site].caller } else { Some(call_site) };
+    for id in copies {
+        let block = &mut caller.blocks[id];
+        if let Some(below) = below {
+            for site in block.insts.iter_mut().map(|inst| &mut inst.site).chain([&mut block.site]) {
+                *site = called_from(*site, below, sites, &mut moved);
+            }
+        }
+        match (after, block.end.clone()) {
+            (Some(after), Terminator::Return(results)) => {
+                block.end = Terminator::Jump(after, results)
+            }
+            (Some(after), Terminator::TailCall(next, args)) => {
+                let results: Values =
+                    callee.returns.iter().map(|&rep| caller.add_value(rep)).collect();
+                let block = &mut caller.blocks[id];
+                block.insts.push(Inst::new(Op::Call(next), &args, &results, block.site));
+                block.end = Terminator::Jump(after, results);
+            }
+            _ => {}
+        }
+    }
+}
+
+/// `site` with `below` at the far end of its chain of callers.
+fn called_from(
+    site: SiteId,
+    below: SiteId,
+    sites: &mut Sites,
+    moved: &mut HashMap<SiteId, SiteId>,
+) -> SiteId {
+    if let Some(&done) = moved.get(&site) {
+        return done;
+    }
+    let caller = match sites[site].caller {
+        Some(caller) => untag_ir::recurse(|| called_from(caller, below, sites, moved)),
+        None => below,
+    };
+    let done = sites.add(Site { caller: Some(caller), ..sites[site] });
+    moved.insert(site, done);
+    done
+}

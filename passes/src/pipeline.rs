@@ -1,0 +1,112 @@
+//! The passes, and the one list that orders them.
+
+use crate::{arithmetic, inline, prune, signatures, simplify};
+use untag_ir::ssa::Program;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Level {
+    /// The naive completion.
+    O0,
+    /// The ordinary optimisations: the baseline of every figure.
+    O1,
+    /// The type-based passes too.
+    #[default]
+    O2,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub level: Level,
+    /// The names of passes to leave out.
+    pub disabled: Vec<String>,
+}
+
+impl Options {
+    pub fn new(level: Level) -> Options {
+        Options { level, disabled: Vec::new() }
+    }
+
+    fn runs(&self, pass: &Pass) -> bool {
+        let is_disabled = pass.is_optional() && self.disabled.iter().any(|name| name == pass.name);
+        pass.level <= self.level && !is_disabled
+    }
+}
+
+/// What one pass leaves for the next, apart from the program.
+#[derive(Default)]
+pub(crate) struct Context {
+    /// Safety analysis has run, so simplification may rely on tests and checks already passed.
+    pub(crate) narrows: bool,
+    /// Says where an analysis ran out of budget and widened.
+    pub(crate) notes: Vec<String>,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pass {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The lowest level that runs it.
+    pub level: Level,
+    run: fn(&mut Program, &mut Context),
+}
+
+impl Pass {
+    pub fn named(name: &str) -> Option<&'static Pass> {
+        PASSES.iter().find(|pass| pass.name == name)
+    }
+
+    /// Whether it can be disabled.
+    pub fn is_optional(&self) -> bool {
+        self.level > Level::O0
+    }
+
+    /// Runs the pass alone on a program that verifies. Returns notes on budgets that ran out.
+    pub fn run(&self, program: &mut Program) -> Vec<String> {
+        let mut context = Context::default();
+        (self.run)(program, &mut context);
+        context.notes
+    }
+}
+
+macro_rules! passes {
+    ($($constant:ident $name:literal $level:ident $run:path, $summary:literal;)*) => {
+        $(const $constant: Pass = Pass { name: $name, summary: $summary, level: Level::$level, run: $run };)*
+        pub const PASSES: &[Pass] = &[$($constant),*];
+    };
+}
+
+passes! {
+    PRUNE "prune" O0 prune::run, "remove unused functions and globals";
+    SIMPLIFY "simplify" O1 simplify::run, "fold constants, call known closures directly, drop dead code";
+    SIGNATURES "signatures" O1 signatures::run, "drop unused and constant parameters";
+    INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
+    ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
+}
+
+#[rustfmt::skip]
+const PIPELINE: &[Pass] = &[
+    PRUNE, SIMPLIFY,
+    // Inlining shows closures to their calls, which gives the next round more to inline.
+    PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    // Late, because analyses would rather read one instruction than its cases.
+    ARITHMETIC, SIMPLIFY, PRUNE,
+];
+
+/// Runs the pipeline on a program that verifies, and calls `after_each` after every pass. Returns
+/// notes on budgets that ran out.
+pub fn optimize(
+    program: &mut Program,
+    options: &Options,
+    after_each: &mut dyn FnMut(&Pass, &Program),
+) -> Vec<String> {
+    let mut context = Context::default();
+    for pass in PIPELINE.iter().filter(|pass| options.runs(pass)) {
+        (pass.run)(program, &mut context);
+        after_each(pass, program);
+    }
+    context.notes.sort();
+    context.notes.dedup();
+    context.notes
+}

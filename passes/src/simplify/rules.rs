@@ -1,0 +1,153 @@
+//! What one instruction can become, given what is known of its operands.
+
+use super::fold::Folder;
+use smallvec::smallvec;
+use untag_ir::ssa::{Inst, Op, Purpose, Terminator, Test, Value, Values};
+use untag_ir::{Constant, Kinds, Prim, Rep};
+
+pub(super) enum Rewrite {
+    Keep,
+    Drop,
+    /// Its result is this value.
+    Value(Value),
+    Inst(Op, Values),
+    /// Control cannot pass it.
+    End(Terminator),
+}
+
+impl Folder<'_> {
+    pub(super) fn rewrite(&mut self, inst: &Inst) -> Rewrite {
+        let rep = inst.results.first().map_or(Rep::Dyn, |&result| self.function.rep(result));
+        match (inst.op, &inst.args[..]) {
+            (Op::Const(id), _) => Rewrite::Value(self.constant_id(id, rep)),
+            (Op::Tag | Op::Untag, &[operand]) => self.coercion(operand, rep),
+            (Op::Is(test, _), &[operand]) => self.test(test, operand),
+            (Op::Check(test), &[operand]) => {
+                match self.type_of(operand).decides(test, self.program) {
+                    Some(true) => Rewrite::Drop,
+                    Some(false) => {
+                        let message = self.program.names.intern(&self.program.expectation(test));
+                        Rewrite::End(Terminator::Fail(message, Some(operand)))
+                    }
+                    None => Rewrite::Keep,
+                }
+            }
+            (Op::CheckRange, &[index, limit]) => match (self.fixnum(index), self.fixnum(limit)) {
+                (Some(index), Some(limit)) if (0..limit).contains(&index) => Rewrite::Drop,
+                _ => Rewrite::Keep,
+            },
+            (Op::Prim(prim @ (Prim::Eq | Prim::Eqv)), &[a, b]) => self.identity(prim, a, b),
+            (Op::Prim(prim) | Op::Generic(prim), args) => match self.folded(prim, args) {
+                Some(constant) => Rewrite::Value(self.constant(constant, rep)),
+                None => self.algebra(prim, args).map_or(Rewrite::Keep, Rewrite::Value),
+            },
+            (Op::Get(layout, field), &[object]) if self.is_immutable(inst.op) => {
+                match self.definitions.source(object) {
+                    Some((Op::New(made), fields)) if made == layout => {
+                        Rewrite::Value(fields[field as usize])
+                    }
+                    _ => Rewrite::Keep,
+                }
+            }
+            _ => Rewrite::Keep,
+        }
+    }
+
+    fn fixnum(&self, value: Value) -> Option<i64> {
+        self.definitions.fixnum(value, &self.program.constants)
+    }
+
+    fn truth(&mut self, outcome: bool) -> Rewrite {
+        Rewrite::Value(self.constant(Constant::Bool(outcome), Rep::Bool))
+    }
+
+    /// `value` before it was tagged, if that was as `rep`.
+    fn untagged(&self, value: Value, rep: Rep) -> Option<Value> {
+        match self.definitions.get(value) {
+            Some((Op::Tag, &[raw])) if self.function.rep(raw) == rep => Some(raw),
+            _ => None,
+        }
+    }
+
+    fn coercion(&mut self, operand: Value, rep: Rep) -> Rewrite {
+        if !self.type_of(operand).kinds.meets(rep.kinds()) {
+            return Rewrite::End(Terminator::Unreachable);
+        }
+        match self.definitions.get(operand) {
+            Some((Op::Const(id), _)) => Rewrite::Value(self.constant_id(id, rep)),
+            Some((Op::Tag | Op::Untag, &[before])) if self.function.rep(before) == rep => {
+                Rewrite::Value(before)
+            }
+            _ => Rewrite::Keep,
+        }
+    }
+
+    fn test(&mut self, test: Test, operand: Value) -> Rewrite {
+        if let Some(outcome) = self.type_of(operand).decides(test, self.program) {
+            return self.truth(outcome);
+        }
+        match (test, self.untagged(operand, Rep::Bool)) {
+            (Test::Kinds(kinds), Some(raw)) if kinds.meets(Kinds::TRUE) => Rewrite::Value(raw),
+            (Test::Kinds(_), Some(raw)) => Rewrite::Inst(Op::Prim(Prim::Not), smallvec![raw]),
+            _ => Rewrite::Keep,
+        }
+    }
+
+    fn identity(&mut self, prim: Prim, a: Value, b: Value) -> Rewrite {
+        let (a_kinds, b_kinds) = (self.type_of(a).kinds, self.type_of(b).kinds);
+        let (a_constant, b_constant) = (self.definitions.constant(a), self.definitions.constant(b));
+        if self.definitions.origin(a) == self.definitions.origin(b) {
+            return self.truth(true);
+        }
+        if !a_kinds.meets(b_kinds) || (a_constant.is_some() && b_constant.is_some()) {
+            return self.truth(a_constant.is_some() && a_constant == b_constant);
+        }
+        for (value, kinds) in [(a, b_kinds), (b, a_kinds)] {
+            if Constant::only_member_of(kinds).is_some() {
+                let purpose =
+                    if kinds.meets(Kinds::BOOLEAN) { Purpose::Truth } else { Purpose::Written };
+                return Rewrite::Inst(Op::Is(Test::Kinds(kinds), purpose), smallvec![value]);
+            }
+        }
+        if prim == Prim::Eqv && !(a_kinds & b_kinds).meets(Kinds::HEAP_NUMBER) {
+            return Rewrite::Inst(Op::Prim(Prim::Eq), smallvec![a, b]);
+        }
+        let mut int = |value: Value| match self.fixnum(value) {
+            Some(number) => Some(self.constant(Constant::Fixnum(number), Rep::Int)),
+            None => self.untagged(value, Rep::Int),
+        };
+        match (int(a), int(b)) {
+            (Some(a), Some(b)) => Rewrite::Inst(Op::Prim(Prim::FxEq), smallvec![a, b]),
+            _ => Rewrite::Keep,
+        }
+    }
+
+    fn folded(&self, prim: Prim, args: &[Value]) -> Option<Constant> {
+        let constant =
+            |&arg: &Value| Some(&self.program.constants[self.definitions.constant(arg)?]);
+        prim.fold(&args.iter().map(constant).collect::<Option<Vec<&Constant>>>()?)
+    }
+
+    fn algebra(&mut self, prim: Prim, args: &[Value]) -> Option<Value> {
+        match (prim, args) {
+            (Prim::FxAdd | Prim::FxSub, &[a, b]) if self.fixnum(b) == Some(0) => Some(a),
+            (Prim::FxAdd, &[a, b]) if self.fixnum(a) == Some(0) => Some(b),
+            (Prim::FxMul | Prim::FxQuotient, &[a, b]) if self.fixnum(b) == Some(1) => Some(a),
+            (Prim::FxMul, &[a, b]) if self.fixnum(a) == Some(1) => Some(b),
+            (_, &[operand]) => match (prim, self.definitions.source(operand)?) {
+                (Prim::Not, (Op::Prim(Prim::Not), &[before]))
+                | (Prim::CharToInteger, (Op::Prim(Prim::IntegerToChar), &[before]))
+                | (Prim::VectorLength, (Op::MakeVector(_), &[before, _]))
+                | (Prim::StringLength, (Op::Prim(Prim::MakeString), &[before, _]))
+                | (Prim::BytevectorLength, (Op::Prim(Prim::MakeBytevector), &[before, _])) => {
+                    Some(before)
+                }
+                (Prim::VectorLength, (Op::NewVector(_), elements)) => {
+                    Some(self.constant(Constant::Fixnum(elements.len() as i64), Rep::Int))
+                }
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}
