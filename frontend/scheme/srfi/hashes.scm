@@ -37,7 +37,7 @@
     ((_ (x) hash)
      (case-lambda
        ((x) hash)
-       ((x bound) (modulo hash bound))))))
+       ((x bound) (let ((code hash)) (if (< code bound) code (modulo code bound))))))))
 
 (define hash (%hash-lambda (x) (%equal-hash x)))
 (define hash-by-identity (%hash-lambda (x) (%eqv-hash x)))
