@@ -28,6 +28,8 @@ pub type Syntax<'a> = &'a Node<'a>;
 pub struct Node<'a> {
     pub datum: Datum<'a>,
     pub span: Span,
+    /// Whether it has a datum label, so that every quotation of it must give one object.
+    pub is_labelled: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -167,7 +169,11 @@ pub struct Heap<'a>(pub &'a Bump);
 
 impl<'a> Heap<'a> {
     pub fn node(self, datum: Datum<'a>, span: Span) -> Syntax<'a> {
-        self.0.alloc(Node { datum, span })
+        self.0.alloc(Node { datum, span, is_labelled: false })
+    }
+
+    pub fn labelled(self, node: Syntax<'a>) -> Syntax<'a> {
+        if node.is_labelled { node } else { self.0.alloc(Node { is_labelled: true, ..*node }) }
     }
 
     pub fn list(self, elements: &[Syntax<'a>], span: Span) -> Syntax<'a> {

@@ -11,7 +11,7 @@ use super::{Expander, error_at};
 use crate::Result;
 use crate::syntax::{Ident, Syntax};
 use untag_ir::core::{Binding, ExprId, ExprKind, VarId};
-use untag_ir::{Constant, Diagnostic, HashSet, Name, Prim, Span};
+use untag_ir::{Constant, Diagnostic, HashSet, Prim, Span};
 
 /// A value that is yet to be expanded.
 #[derive(Clone, Copy)]
@@ -224,7 +224,7 @@ impl<'a> Expander<'a> {
             Value::Unspecified => self.unspecified(span),
             Value::RecordProcedure(procedure) => {
                 self.record_procedures.extend(var.map(|var| (var, procedure)));
-                let name: Option<Name> = var.map(|var| self.program.vars[var].name);
+                let name = var.map(|var| self.program.vars[var].name);
                 self.record_lambda(procedure, name, span)
             }
             Value::RecordToken => {

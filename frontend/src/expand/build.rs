@@ -23,7 +23,12 @@ impl Expander<'_> {
 
     pub fn add(&mut self, kind: ExprKind, span: Span) -> ExprId {
         let span = self.attribution.span.unwrap_or(span);
-        self.program.exprs.alloc(Expr { kind, span, operation: self.attribution.operation })
+        let can_fail = matches!(
+            kind,
+            ExprKind::Call(..) | ExprKind::Prim(..) | ExprKind::Record(..) | ExprKind::Fail(..)
+        );
+        let operation = self.attribution.operation.filter(|_| can_fail);
+        self.program.exprs.alloc(Expr { kind, span, operation })
     }
 
     /// Adds an operation that errors call `name`.

@@ -43,6 +43,13 @@ impl<'a> Expander<'a> {
     }
 
     fn import_set(&mut self, form: Form<'a>, set: Syntax<'a>) -> Result<Exports> {
+        if self.starts_with(set, "rnrs") || self.starts_with(set, "chezscheme") {
+            let message =
+                format!("{} is an R6RS library, and untag compiles R7RS Scheme", self.show(set));
+            let help =
+                "import (scheme base) and the like, or import nothing to see every standard name";
+            return Err(error_at(set, message).with_help(help).into());
+        }
         let (modifier, inner, operands) = match self.clause(set) {
             Some((word, [inner, operands @ ..])) if inner.pair().is_some() => {
                 (word.to_owned(), inner, operands)

@@ -13,7 +13,7 @@ use crate::Result;
 use crate::syntax::{Datum, Ident, Syntax};
 use std::cell::{Cell, OnceCell};
 use untag_ir::Name;
-use untag_ir::core::ExprId;
+use untag_ir::core::{Binding, ExprId};
 
 /// Rules usually nest once for each operand, so a longer call stays a call.
 const MAX_OPERANDS_FOR_RULES: usize = 256;
@@ -105,7 +105,7 @@ impl<'a> Expander<'a> {
                     this.scopes.bind(param, Meaning::Operand(operand));
                 } else {
                     let var = Some(this.declare(param, span));
-                    bindings.push(untag_ir::core::Binding { var, init: operand });
+                    bindings.push(Binding { var, init: operand });
                 }
             }
             let result = this.body(body.form, &body.form.operands[1..])?;

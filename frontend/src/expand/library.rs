@@ -176,10 +176,6 @@ impl<'a> Expander<'a> {
     }
 
     fn missing_library(&self, name: &LibraryName, request: Syntax<'a>) -> Diagnostic {
-        if name.is_under("rnrs") || name.is_under("chezscheme") {
-            return error_at(request, format!("{name} is an R6RS library, and untag compiles R7RS Scheme"))
-                .with_help("import (scheme base) and the like, or remove the import to see every standard name");
-        }
         let mut error = error_at(request, format!("cannot find the library {name}"));
         let standard = self.standard.libraries.iter().map(|(known, _)| known);
         if name.is_under("srfi") {

@@ -64,8 +64,8 @@ struct Expander<'a> {
     standard: standard::Standard<'a>,
     attribution: build::Attribution,
     assigned: HashSet<VarId>,
-    /// The constant made for each node that has been quoted, so that shared data stays shared.
-    quoted: HashMap<*const Node<'a>, ConstId>,
+    /// The constant of each labelled datum that has been quoted.
+    labelled_constants: HashMap<*const Node<'a>, ConstId>,
     record_procedures: HashMap<VarId, record::RecordProcedure<'a>>,
     copied_imports: CopiedImports,
     reported_unbound: HashSet<Name>,
@@ -86,7 +86,7 @@ impl<'a> Expander<'a> {
             standard: standard::Standard::default(),
             attribution: build::Attribution::default(),
             assigned: HashSet::default(),
-            quoted: HashMap::default(),
+            labelled_constants: HashMap::default(),
             record_procedures: HashMap::default(),
             copied_imports,
             reported_unbound: HashSet::default(),
@@ -145,6 +145,10 @@ impl<'a> Expander<'a> {
     /// The spelling of an identifier, for the words that are known by it and not by their binding.
     fn word(&self, form: Syntax<'a>) -> Option<&str> {
         form.ident().map(|ident| self.text(ident))
+    }
+
+    fn starts_with(&self, form: Syntax<'a>, word: &str) -> bool {
+        form.head().is_some_and(|head| self.text(head) == word)
     }
 
     /// The spelling of the first element of a proper list, and the other elements.

@@ -7,6 +7,8 @@ use crate::syntax::{Datum, Syntax};
 use untag_ir::core::{ExprId, ExprKind};
 use untag_ir::{ConstId, Constant, Prim, Span};
 
+const BYTES_PER_STEP: usize = 32;
+
 /// An element of a quasiquoted list or vector.
 enum Piece<'a> {
     Literal(Syntax<'a>),
@@ -42,7 +44,14 @@ impl<'a> Expander<'a> {
                 Datum::Bytevector(bytes) => Constant::Bytevector(bytes.into()),
                 _ => continue,
             };
+            let size = match &filled {
+                Constant::String(text) => text.len() / BYTES_PER_STEP,
+                Constant::Bytevector(bytes) => bytes.len() / BYTES_PER_STEP,
+                Constant::Vector(elements) => elements.len(),
+                _ => 1,
+            };
             self.program.constants.patch(id, filled);
+            self.budget.spend(size, span)?;
         }
         Ok(self.add(ExprKind::Const(constant), span))
     }
@@ -61,11 +70,17 @@ impl<'a> Expander<'a> {
             Datum::Cyclic(cell) if let Some(target) = cell.get() => {
                 self.constant_for(target, unfilled)
             }
-            _ => *self.quoted.entry(datum).or_insert_with(|| {
-                let id = constants.add(Constant::Vector(Vec::new()));
-                unfilled.push((id, datum));
-                id
-            }),
+            _ => {
+                let mut allocate = || {
+                    let id = constants.add(Constant::Vector(Vec::new()));
+                    unfilled.push((id, datum));
+                    id
+                };
+                if !datum.is_labelled {
+                    return allocate();
+                }
+                *self.labelled_constants.entry(datum).or_insert_with(allocate)
+            }
         }
     }
 

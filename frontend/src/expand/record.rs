@@ -14,6 +14,9 @@ use std::cell::OnceCell;
 use untag_ir::core::{Binding, Clause, ExprId, ExprKind, RecordId, RecordOp, RecordType, VarId};
 use untag_ir::{Constant, HashMap, Name, Prim, Span};
 
+/// The name of a record procedure, and what it does.
+type Named<'a> = (Syntax<'a>, RecordOp);
+
 struct Record<'a> {
     name: Name,
     fields: &'a [Ident],
@@ -59,8 +62,10 @@ impl<'a> Expander<'a> {
         form: Form<'a>,
         token: Option<VarId>,
     ) -> Result<Vec<(Syntax<'a>, Value<'a>)>> {
-        let is_r6rs = |part: &Syntax<'a>| matches!(self.clause(part), Some(("fields", _)));
-        if let Some(part) = form.operands.get(1).filter(|part| is_r6rs(part)) {
+        if let [_, part, others @ ..] = form.operands
+            && self.starts_with(part, "fields")
+            && others.first().is_none_or(|predicate| predicate.pair().is_some())
+        {
             return Err(form.malformed_at(part, "this is the syntax of R6RS, not of R7RS"));
         }
         let [name, constructor, predicate, specs @ ..] = form.operands else {
@@ -250,6 +255,3 @@ impl<'a> Expander<'a> {
         ExprKind::If(is_ours, unchecked, self.add(failure, span))
     }
 }
-
-/// The name of a record procedure, and what it does.
-type Named<'a> = (Syntax<'a>, RecordOp);

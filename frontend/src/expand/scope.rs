@@ -64,6 +64,12 @@ pub struct Expansion {
     pub operation: Option<Name>,
 }
 
+struct Alias {
+    parent: Ident,
+    expansion: Expansion,
+    renamings: u32,
+}
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Imported {
     Explicitly,
@@ -125,7 +131,7 @@ pub struct Scopes {
     locals: HashMap<Ident, History>,
     /// The identifiers of the open local scopes, innermost last.
     bound: Vec<Ident>,
-    aliases: Arena<AliasId, (Ident, Expansion)>,
+    aliases: Arena<AliasId, Alias>,
 }
 
 impl Scopes {
@@ -145,17 +151,23 @@ impl Scopes {
     }
 
     pub fn rename(&mut self, parent: Ident, expansion: Expansion) -> Ident {
-        Ident { name: parent.name, alias: Some(self.aliases.alloc((parent, expansion))) }
+        let alias = Alias { parent, expansion, renamings: self.renamings(parent) as u32 + 1 };
+        Ident { name: parent.name, alias: Some(self.aliases.alloc(alias)) }
+    }
+
+    /// How many steps lead from `ident` back to a name in the source text.
+    pub fn renamings(&self, ident: Ident) -> usize {
+        ident.alias.map_or(0, |alias| self.aliases[alias].renamings as usize)
     }
 
     /// Where the source text uses the macro that introduced `ident`.
     pub fn macro_use(&self, ident: Ident) -> Option<Span> {
-        Some(self.aliases[ident.alias?].1.site)
+        Some(self.aliases[ident.alias?].expansion.site)
     }
 
     /// The user's word for `ident`: its own name, unless a standard macro introduced it.
     pub fn operation(&self, ident: Ident) -> Name {
-        ident.alias.and_then(|alias| self.aliases[alias].1.operation).unwrap_or(ident.name)
+        ident.alias.and_then(|alias| self.aliases[alias].expansion.operation).unwrap_or(ident.name)
     }
 
     /// Binds `ident` in the innermost scope.
@@ -201,7 +213,7 @@ impl Scopes {
             if let Some((meaning, is_import)) = self.tops[env.top].find(ident) {
                 return Some((meaning, is_import.then_some(env.top)));
             }
-            let (parent, expansion) = self.aliases[ident.alias?];
+            let Alias { parent, expansion, .. } = self.aliases[ident.alias?];
             (ident, env) = (parent, expansion.env);
         }
     }

@@ -5,14 +5,14 @@
 
 use super::body::Value;
 use super::integrable::Integrable;
-use super::keyword::{Form, Keyword};
+use super::keyword::Keyword;
 use super::library::{Exports, LibraryName};
 use super::scope::{Env, Imported, Meaning};
 use super::unbound::UNSUPPORTED;
 use super::{Expander, error_at};
 use crate::syntax::Syntax;
 use crate::{Result, reader};
-use untag_ir::core::VarId;
+use untag_ir::core::{Var, VarId};
 use untag_ir::{Arena, Diagnostic, Name, Prim, SourceFile, Span, define_id};
 
 /// The path and text of each file, in order of path.
@@ -76,7 +76,7 @@ impl<'a> Expander<'a> {
                 self.add_standard(name, value, None)
             }
             Some(("define-integrable", _)) => {
-                let form: Form<'a> = self.form(Keyword::DefineIntegrable, whole)?;
+                let form = self.form(Keyword::DefineIntegrable, whole)?;
                 let (name, value, integrable) = self.integrable_definition(form)?;
                 self.add_standard(name, value, Some(integrable))
             }
@@ -141,8 +141,7 @@ impl<'a> Expander<'a> {
         let definition = &mut self.standard.definitions[id];
         definition.is_used = true;
         *definition.var.get_or_insert_with(|| {
-            let var = untag_ir::core::Var { name: definition.name, span: definition.span };
-            let var = self.program.vars.alloc(var);
+            let var = self.program.vars.alloc(Var { name: definition.name, span: definition.span });
             self.standard.pending.push((id, var));
             var
         })

@@ -34,10 +34,6 @@ impl<'a> Expander<'a> {
         if self.error_count == 0 { self.link() } else { Ok(()) }
     }
 
-    pub fn starts_with(&self, form: Syntax<'a>, word: &str) -> bool {
-        form.head().is_some_and(|head| self.text(head) == word)
-    }
-
     fn main_forms(&mut self, forms: &[Syntax<'a>]) -> Result<()> {
         if let Some(first) = forms.first() {
             self.refuse_r6rs_library(first)?;

@@ -257,7 +257,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         if matches!(outer, Some(Label::Open(_))) {
             return Err(self.error(start, "an enclosing datum already has this label").into());
         }
-        let mut datum = self.datum_after(start)?;
+        let mut datum = self.heap.labelled(self.datum_after(start)?);
         if let Some(&Label::Open(Some(cell))) = self.labels.get(number) {
             let target = match datum.datum {
                 Datum::Cyclic(inner) => inner.get().copied(),

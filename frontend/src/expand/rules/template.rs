@@ -71,7 +71,10 @@ impl<'a> Transcription<'a> {
         expansion: Expansion,
         form: Syntax<'a>,
     ) -> Result<Syntax<'a>> {
-        expander.budget.spend(self.introduced.len() + self.variables.len(), form.span)?;
+        // An alias costs more with each renaming, because every look-up follows them all.
+        let renamings: usize =
+            self.introduced.iter().map(|&ident| expander.scopes.renamings(ident) + 1).sum();
+        expander.budget.spend(renamings + self.variables.len(), form.span)?;
         let aliases = self.introduced.iter().map(|&ident| expander.scopes.rename(ident, expansion));
         let aliases = aliases.collect();
         let cursors = self.variables.iter().map(|&variable| matched[variable]).collect();
@@ -255,7 +258,6 @@ impl<'a> Filler<'a, '_> {
         ) = (elements, tail)
             && let Match::Each(list) = self.cursors[*cursor]
             && end.is_null()
-            && !before.is_empty()
         {
             (elements, shared) = (before, Some(list));
         }
@@ -263,6 +265,7 @@ impl<'a> Filler<'a, '_> {
         elements.iter().try_for_each(|element| self.fill(element, output))?;
         let end = output.len();
         match shared {
+            Some(list) if elements.is_empty() => output.push(self.node(list.datum, span)),
             Some(list) => output.push(list),
             None => self.fill(tail, output)?,
         }
