@@ -1,1 +1,25 @@
 //! Type-based middle-end passes, and a whole-program Scheme compiler around them.
+//!
+//! This crate joins the four stages, which it also exports: [`frontend`] reads Scheme into the Core
+//! of [`ir`], [`passes`] lowers and optimises it, and [`backend`] makes an executable.
+//!
+//! ```no_run
+//! let read = untag::frontend::read_source("hello.scm", b"(display 42)", &Default::default());
+//! for diagnostic in &read.diagnostics {
+//!     eprintln!("{}", untag::render(diagnostic, &read.sources));
+//! }
+//! if let Some(program) = read.program {
+//!     untag::build(&program, &untag::Options::default(), "hello".as_ref())?;
+//! }
+//! # Ok::<(), untag::Error>(())
+//! ```
+
+mod pipeline;
+mod render;
+
+pub use pipeline::{Error, Optimized, Options, Stage, build, optimize};
+pub use render::{render, render_in_colour};
+pub use untag_backend as backend;
+pub use untag_frontend as frontend;
+pub use untag_ir as ir;
+pub use untag_passes as passes;

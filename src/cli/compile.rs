@@ -1,0 +1,87 @@
+//! The steps from a source file to an executable, with their diagnostics reported.
+
+use super::executable::Executable;
+use super::messages::{self, Failure, Outcome};
+use super::options::{self, Libraries, Tuning};
+use super::output::Destination;
+use super::trace::Trace;
+use std::path::{Path, PathBuf};
+use untag::ir::{core, ssa};
+use untag::passes::Level;
+use untag::{Options, backend, frontend};
+
+pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> {
+    let output = frontend::read_program(path, options);
+    messages::report(&output.diagnostics, &output.sources);
+    output.program.ok_or_else(Failure::rejected)
+}
+
+pub fn optimize(
+    program: &core::Program,
+    options: &Options,
+    trace: &mut Trace,
+) -> Outcome<ssa::Program> {
+    let optimized = untag::optimize(program, options, &mut |stage| trace.observe(stage))
+        .map_err(Failure::new)?;
+    optimized.notes.iter().for_each(|note| messages::note(note));
+    Ok(optimized.program)
+}
+
+pub fn link(program: &ssa::Program, options: &Options, trace: &mut Trace) -> Outcome<Executable> {
+    let object = trace.time("code generation", || backend::compile(program, &options.backend));
+    let executable = trace.time("link", || Executable::link(&object.map_err(Failure::new)?));
+    trace.finish();
+    executable
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+pub enum Emit {
+    /// The expanded program
+    Core,
+    /// The IR after the last pass, which `untag opt` reads
+    Ssa,
+    /// Cranelift's IR
+    Clif,
+    /// Assembly
+    Asm,
+}
+
+/// What `run` and `build` share.
+#[derive(clap::Args)]
+pub struct Compilation {
+    /// The Scheme program
+    pub file: PathBuf,
+    /// How much to optimise
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = options::level())]
+    #[arg(overrides_with = "level")]
+    level: Level,
+    #[command(flatten)]
+    libraries: Libraries,
+    #[command(flatten)]
+    tuning: Tuning,
+    /// Stop at a stage, and write it as text
+    #[arg(long, value_name = "STAGE")]
+    pub emit: Option<Emit>,
+    #[command(flatten)]
+    trace: Trace,
+}
+
+impl Compilation {
+    /// Gives the executable, unless `--emit` asks for text, which goes to `destination`.
+    pub fn run(&mut self, destination: &Destination) -> Outcome<Option<Executable>> {
+        destination.check(&self.file)?;
+        let core = self.trace.time("front end", || read(&self.file, &self.libraries.options()))?;
+        destination.check_sources(&core.sources)?;
+        let options = self.tuning.options(self.level);
+        let mut optimized = || optimize(&core, &options, &mut self.trace);
+        let text = match self.emit {
+            None => return link(&optimized()?, &options, &mut self.trace).map(Some),
+            Some(Emit::Core) => Ok(core::text::print_brief(&core)),
+            Some(Emit::Ssa) => Ok(ssa::text::print(&optimized()?)),
+            Some(Emit::Clif) => backend::emit_clif(&optimized()?, &options.backend),
+            Some(Emit::Asm) => backend::emit_asm(&optimized()?, &options.backend),
+        };
+        self.trace.finish();
+        destination.write(&text.map_err(Failure::new)?).map(|()| None)
+    }
+}

@@ -1,0 +1,86 @@
+//! The command line. Each subcommand is a module with its `Args` and its `run`.
+
+mod bench;
+mod build;
+mod compile;
+mod executable;
+mod measure;
+mod messages;
+mod opt;
+mod options;
+mod output;
+mod run;
+mod stats;
+mod table;
+mod trace;
+
+use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
+use messages::Outcome;
+use std::process::ExitCode;
+
+const EXAMPLES: &str = "\
+Examples:
+  untag run hello.scm -- one two    Compile and run, with arguments
+  untag build hello.scm -o hello    Make an executable
+  untag stats sort.scm < input      Count the checks and tags that were removed
+  untag bench benches/ --ablate     Time programs, and price each pass
+
+Exit status: 0; 1 for a rejected program; 2 for usage; 70 for an uncaught run-time error.";
+
+/// A whole-program Scheme compiler that removes run-time tags and checks, safely
+#[derive(Parser)]
+#[command(name = "untag", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// When to use colour; `auto` follows the terminal and NO_COLOR
+    #[arg(long, global = true, value_name = "WHEN", default_value = "auto", display_order = 100)]
+    color: ColorChoice,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Args),
+    Build(build::Args),
+    Stats(stats::Args),
+    Bench(bench::Args),
+    Opt(opt::Args),
+    /// Print a script that completes untag's commands in a shell
+    #[command(after_help = "Example:\n  source <(untag completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    #[command(name = measure::stopwatch::SUBCOMMAND, hide = true)]
+    Stopwatch(measure::stopwatch::Args),
+}
+
+pub fn main() -> ExitCode {
+    let cli = Cli::parse();
+    match cli.color {
+        ColorChoice::Auto => {}
+        ColorChoice::Always => anstream::ColorChoice::Always.write_global(),
+        ColorChoice::Never => anstream::ColorChoice::Never.write_global(),
+    }
+    let outcome = match cli.command {
+        Command::Run(args) => run::run(args),
+        Command::Build(args) => build::run(args),
+        Command::Stats(args) => stats::run(args),
+        Command::Bench(args) => bench::run(args),
+        Command::Opt(args) => opt::run(args),
+        Command::Completions { shell } => completions(shell),
+        Command::Stopwatch(args) => measure::stopwatch::run(args),
+    };
+    outcome.map_or_else(|failure| ExitCode::from(failure.report()), |()| ExitCode::SUCCESS)
+}
+
+fn completions(shell: clap_complete::Shell) -> Outcome {
+    let all = Cli::command();
+    let visible = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
+    let mut command = clap::Command::new("untag")
+        .version(env!("CARGO_PKG_VERSION"))
+        .args(all.get_arguments())
+        .subcommands(visible);
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut command, "untag", &mut script);
+    messages::print_bytes(&script)
+}

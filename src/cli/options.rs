@@ -1,0 +1,75 @@
+//! Flags that several commands share.
+
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use std::path::PathBuf;
+use untag::frontend;
+use untag::passes::{Level, PASSES, Pass};
+
+pub fn pass_names(includes: fn(&Pass) -> bool) -> Vec<PossibleValue> {
+    let passes = PASSES.iter().filter(|pass| includes(pass));
+    passes.map(|pass| PossibleValue::new(pass.name).help(pass.summary)).collect()
+}
+
+pub fn level() -> impl TypedValueParser<Value = Level> {
+    let levels = [
+        PossibleValue::new("0").help("Every tag and check"),
+        PossibleValue::new("1").help("The ordinary optimisations"),
+        PossibleValue::new("2").help("The type-based passes too"),
+    ];
+    PossibleValuesParser::new(levels).map(|digit| match &*digit {
+        "0" => Level::O0,
+        "1" => Level::O1,
+        _ => Level::O2,
+    })
+}
+
+#[derive(clap::Args)]
+pub struct Libraries {
+    /// Also look for libraries and included files in DIR
+    #[arg(short = 'I', value_name = "DIR")]
+    paths: Vec<PathBuf>,
+}
+
+impl Libraries {
+    pub fn options(&self) -> frontend::Options {
+        let mut options = frontend::Options::default();
+        options.library_paths = self.paths.clone();
+        options
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Tuning {
+    /// Skip a pass; repeat the flag or separate names by commas
+    #[arg(long, value_name = "PASS", value_delimiter = ',')]
+    #[arg(value_parser = pass_names(Pass::is_optional))]
+    pub disable: Vec<String>,
+    /// Assert each removed check, collect very often, poison freed memory and verify each pass
+    #[arg(long)]
+    paranoid: bool,
+}
+
+impl Tuning {
+    pub fn options(&self, level: Level) -> untag::Options {
+        let mut options = untag::Options::default();
+        options.passes.level = level;
+        options.passes.disabled = self.disable.clone();
+        options.backend.paranoid = self.paranoid;
+        options
+    }
+}
+
+/// A number of bytes, such as `4096`, `64K`, `512M` or `2GiB`.
+pub fn size(text: &str) -> Result<u64, String> {
+    let (digits, unit) =
+        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
+    let scale: Option<u64> = match &*unit.to_ascii_uppercase() {
+        "" | "B" => Some(1),
+        "K" | "KB" | "KIB" => Some(1 << 10),
+        "M" | "MB" | "MIB" => Some(1 << 20),
+        "G" | "GB" | "GIB" => Some(1 << 30),
+        _ => None,
+    };
+    let bytes = scale.zip(digits.parse().ok()).and_then(|(scale, count)| scale.checked_mul(count));
+    bytes.filter(|&bytes| bytes > 0).ok_or_else(|| "expected a size such as 512M or 2G".to_owned())
+}
