@@ -1,0 +1,4 @@
+(display "before")
+(newline)
+(define (second items) (car (cdr items)))
+(display (second (read)))

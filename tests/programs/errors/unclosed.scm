@@ -1,0 +1,3 @@
+(display "never")
+(define (open x)
+  (+ x 1)

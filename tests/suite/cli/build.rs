@@ -1,0 +1,81 @@
+use super::{SQUARES, Workplace, assert_has, expect};
+use std::fs;
+use std::os::unix::fs::symlink;
+use std::process::Command;
+
+#[test]
+fn the_executable_is_named_for_the_source_and_is_the_same_every_time() {
+    let place = Workplace::with(&[("src/squares.scm", SQUARES), ("old", "to be replaced")]);
+    symlink("old", place.path("link")).unwrap();
+    place.untag("build src/squares.scm", "", 0);
+    place.untag("build src/squares.scm -o link", "", 0);
+    assert_eq!(expect(&mut Command::new(place.path("squares")), "4", 0).stdout, "14\n");
+    assert!(place.path("link").is_symlink());
+    assert!(fs::read(place.path("old")).unwrap() == fs::read(place.path("squares")).unwrap());
+}
+
+#[test]
+fn a_failed_build_leaves_the_output_as_it_was() {
+    let place = Workplace::with(&[("bad.scm", "1\n(if)"), ("good.scm", "1"), ("out", "precious")]);
+    let rejected = place.untag("build bad.scm -o out", "", 1);
+    assert_has(&rejected.stderr, &["error", "--> bad.scm:2:1", "2 | (if)", "^"]);
+    let without_cc =
+        expect(place.command("build good.scm -o out").env("PATH", "").env_remove("CC"), "", 1);
+    assert_has(&without_cc.stderr, &["cc", "install"]);
+    assert_has(&place.untag("build absent.scm -o out", "", 1).stderr, &["absent.scm"]);
+    assert_eq!(place.read("out"), "precious");
+    assert_eq!(place.path("").read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn an_input_is_never_overwritten() {
+    let source = "(include \"part.scm\")";
+    let place = Workplace::with(&[("a.scm", source), ("part.scm", "1"), ("bare", "2")]);
+    symlink("a.scm", place.path("soft")).unwrap();
+    fs::hard_link(place.path("a.scm"), place.path("hard")).unwrap();
+    for line in [
+        "build a.scm -o ./a.scm",
+        "build a.scm -o soft",
+        "build a.scm -o hard --emit ssa",
+        "build a.scm -o part.scm",
+        "build bare",
+        "stats a.scm --json a.scm",
+        "bench a.scm --json a.scm",
+        "opt a.scm -o a.scm",
+    ] {
+        assert_has(&place.untag(line, "", 2).stderr, &["would overwrite the input"]);
+    }
+    assert_eq!(["a.scm", "part.scm", "bare"].map(|name| place.read(name)), [source, "1", "2"]);
+}
+
+#[test]
+fn an_output_that_cannot_be_written_is_refused() {
+    let place = Workplace::with(&[("a.scm", "1"), ("folder/file", "")]);
+    assert_has(&place.untag("build a.scm -o folder", "", 2).stderr, &["is a folder"]);
+    assert_has(&place.untag("build a.scm -o absent/a", "", 2).stderr, &["does not exist"]);
+}
+
+#[test]
+fn each_stage_can_be_emitted() {
+    let place = Workplace::with(&[("a.scm", "(exit (+ 1 (string-length \"ab\")))")]);
+    for (stage, piece) in
+        [("core", "(untag-core 1)"), ("ssa", "untag-ssa 1"), ("clif", "block0"), ("asm", "%rbp")]
+    {
+        assert_has(&place.untag(&format!("build a.scm --emit {stage}"), "", 0).stdout, &[piece]);
+    }
+    place.untag("build a.scm --emit ssa -o a.ssa", "", 0);
+    assert_has(&place.read("a.ssa"), &["function top-level()"]);
+    assert!(!place.path("a").exists());
+}
+
+#[test]
+fn passes_can_be_dumped_timed_and_disabled() {
+    let place = Workplace::with(&[("a.scm", "(display 1)")]);
+    let line = "build a.scm --dump-after lower,simplify --time-passes --disable inline";
+    let said = place.untag(line, "", 0).stderr;
+    assert_has(
+        &said,
+        &["; after lower\nuntag-ssa 1", "; after simplify", "\nsimplify ", "\nlink ", "\ntotal "],
+    );
+    assert!(!said.contains("\ninline "));
+}

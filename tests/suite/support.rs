@@ -1,0 +1,145 @@
+//! Builds and runs programs for the other modules.
+
+use std::fs::{self, File};
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus};
+use std::sync::Mutex;
+use std::thread;
+use std::time::Duration;
+use untag::Options;
+use untag::ir::core::Program;
+use untag::passes::Level;
+use wait_timeout::ChildExt;
+
+/// A program that runs for this long is taken to hang.
+pub const PATIENCE: Duration = Duration::from_secs(120);
+
+pub fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
+    let text = std::env::var(name).ok()?;
+    Some(text.parse().unwrap_or_else(|_| panic!("{name} cannot be `{text}`")))
+}
+
+/// One way to build a program. Every pass is verified.
+#[derive(Clone, Copy)]
+pub struct Build {
+    pub level: Level,
+    pub paranoid: bool,
+    pub disabled: Option<&'static str>,
+}
+
+impl Build {
+    pub const PARANOID: Build = Build { paranoid: true, ..Build::at(Level::O2) };
+
+    pub const fn at(level: Level) -> Build {
+        Build { level, paranoid: false, disabled: None }
+    }
+
+    pub fn options(self) -> Options {
+        let mut options = Options::default();
+        options.passes.level = self.level;
+        options.passes.disabled.extend(self.disabled.map(String::from));
+        (options.backend.paranoid, options.verify) = (self.paranoid, true);
+        options
+    }
+
+    /// Builds the program, and runs it in an empty folder.
+    pub fn run(self, program: &Program, input: &[u8]) -> Result<Ending, String> {
+        let folder = tempfile::tempdir().unwrap();
+        let (executable, home) = (folder.path().join("program"), folder.path().join("home"));
+        caught(|| untag::build(program, &self.options(), &executable))?
+            .map_err(|e| e.to_string())?;
+        fs::create_dir(&home).unwrap();
+        finish(Command::new(executable).current_dir(home), input)
+    }
+}
+
+impl std::fmt::Display for Build {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "-{:?}{}", self.level, if self.paranoid { " --paranoid" } else { "" })?;
+        self.disabled.map_or(Ok(()), |pass| write!(f, " --disable {pass}"))
+    }
+}
+
+/// Turns a panic of the compiler into a failure of one program.
+pub fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str);
+        format!("panic: {}", message.or(panic.downcast_ref::<&str>().copied()).unwrap_or_default())
+    })
+}
+
+#[derive(Debug, PartialEq)]
+pub struct Ending {
+    pub status: ExitStatus,
+    pub stdout: String,
+    pub stderr: String,
+}
+
+/// Runs a command to its end.
+pub fn finish(command: &mut Command, input: &[u8]) -> Result<Ending, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name| folder.path().join(name);
+    fs::write(path("in"), input).unwrap();
+    command.stdin(File::open(path("in")).unwrap());
+    command.stdout(File::create(path("out")).unwrap()).stderr(File::create(path("err")).unwrap());
+    let mut child =
+        command.spawn().map_err(|error| format!("cannot start {command:?}: {error}"))?;
+    let Some(status) = child.wait_timeout(PATIENCE).unwrap() else {
+        child.kill().and_then(|()| child.wait()).unwrap();
+        return Err("it hangs".to_owned());
+    };
+    let text = |name| String::from_utf8_lossy(&fs::read(path(name)).unwrap()).into_owned();
+    Ok(Ending { status, stdout: text("out"), stderr: text("err") })
+}
+
+/// Where two texts first differ, if they do.
+pub fn same_text(what: &str, expected: &str, found: &str) -> Result<(), String> {
+    let (mut expected, mut found) = (expected.split('\n'), found.split('\n'));
+    for line in 1.. {
+        match (expected.next(), found.next()) {
+            (None, None) => break,
+            (a, b) if a == b => {}
+            (a, b) => {
+                let [a, b] = [a, b].map(|text| text.unwrap_or("(nothing)"));
+                return Err(format!(
+                    "{what} differs on line {line}\n  expected: {a}\n  found:    {b}"
+                ));
+            }
+        }
+    }
+    Ok(())
+}
+
+/// Checks every item, on every core, and then fails with all the faults.
+pub fn check_all<T: Send>(
+    items: impl Iterator<Item = T> + Send,
+    check: impl Fn(T) -> Result<(), String> + Sync,
+) {
+    let (items, faults) = (Mutex::new(items), Mutex::new(Vec::new()));
+    let next = || items.lock().unwrap().next();
+    let work = || {
+        for fault in std::iter::from_fn(next).filter_map(|item| check(item).err()) {
+            faults.lock().unwrap().push(fault);
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, usize::from) {
+            scope.spawn(work);
+        }
+    });
+    let mut faults = faults.into_inner().unwrap();
+    faults.sort();
+    assert!(faults.is_empty(), "{} failed:\n\n{}\n", faults.len(), faults.join("\n\n"));
+}
+
+/// The `.scm` files under `folder`, in order.
+pub fn scheme_files(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<PathBuf> =
+        folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    let files = paths
+        .into_iter()
+        .flat_map(|path| if path.is_dir() { scheme_files(&path) } else { vec![path] });
+    files.filter(|path| path.extension().is_some_and(|extension| extension == "scm")).collect()
+}
