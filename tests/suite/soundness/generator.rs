@@ -84,6 +84,11 @@ impl Generator {
         &choices[self.below(choices.len())]
     }
 
+    /// The later of two picks, because inner variables are the interesting ones.
+    fn late_index(&mut self, length: usize) -> usize {
+        self.below(length).max(self.below(length))
+    }
+
     fn name(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
@@ -116,7 +121,7 @@ impl Generator {
         if place.variables.is_empty() || self.below(4) == 0 {
             return self.new_type();
         }
-        let of_type = &self.pick(&place.variables).of_type;
+        let of_type = &place.variables[self.late_index(place.variables.len())].of_type;
         match of_type.split_once('.') {
             Some((outer, element)) if outer == "exit" || self.below(4) > 0 => element.to_owned(),
             _ => of_type.clone(),
@@ -190,7 +195,7 @@ impl Generator {
         let [t, u] = [(); 2].map(|()| self.likely_type(place));
         let text =
             template.replace('T', if fitted.is_empty() { &t } else { fitted }).replace('U', &u);
-        if text.replace("exit.proc", "").contains(".proc") {
+        if ["list.proc", "vec.proc", "box.proc"].iter().any(|stored| text.contains(stored)) {
             return None;
         }
         let text = text.replace('$', &self.name("v"));
@@ -258,9 +263,7 @@ impl Generator {
             variable.of_type == wanted && (variable.is_assignable || !is_assigned)
         };
         let fitting: Vec<&Variable> = place.variables.iter().filter(fits).collect();
-        // The later of two picks, because inner variables are the interesting ones.
-        let index = (!fitting.is_empty())
-            .then(|| self.below(fitting.len()).max(self.below(fitting.len())))?;
+        let index = (!fitting.is_empty()).then(|| self.late_index(fitting.len()))?;
         Some(Node::leaf(fitting[index].name.clone()))
     }
 
