@@ -87,3 +87,16 @@ fn errors_name_their_cause_and_place() {
         );
     }
 }
+
+#[test]
+fn no_primitive_is_spelled_like_another_operation() {
+    use untag_ir::prim::{Form, Prim};
+    for &prim in Prim::ALL {
+        if !matches!(prim.info().form, Form::Predicate(_) | Form::Dispatch(_) | Form::Special) {
+            let source =
+                format!("untag-ssa 1\nfunction main() {{\n{}\nreturn\n}}", prim.info().name);
+            let program = text::parse("test.ssa", &source).unwrap();
+            assert_eq!(program.functions[program.main].insts().next().unwrap().op, Op::Prim(prim));
+        }
+    }
+}
