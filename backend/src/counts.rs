@@ -1,8 +1,5 @@
 //! Reads what a counting program writes when it ends.
 
-/// The environment variable that names the file for the counts.
-pub const COUNTS_VARIABLE: &str = "UNTAG_COUNTS";
-
 /// What one run of a counting program did.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]

@@ -1,10 +1,30 @@
 //! Native code for untag, through Cranelift.
+//!
+//! [`compile`] lays out a program's static data, lowers each function to Cranelift IR and then to
+//! machine code, in parallel, and writes an object file. [`link`] joins that with the runtime,
+//! which this crate carries inside it. The only target is x86-64 Linux.
 
+mod code;
 mod counts;
+mod data;
+mod elf;
+mod fields;
+mod link;
+mod lower;
+mod routine;
+mod statics;
+mod tables;
+mod text;
+mod unit;
+mod x64;
 
-pub use counts::{COUNTS_VARIABLE, Counts};
+pub use counts::Counts;
+pub use link::link;
+pub use untag_abi::image::COUNTS_VARIABLE;
 
-use std::path::Path;
+use code::Listing;
+use std::fmt;
+use unit::Unit;
 use untag_ir::ssa::Program;
 
 /// How to compile. Start from the default and set fields.
@@ -17,7 +37,7 @@ pub struct Options {
     pub counting: bool,
 }
 
-/// A compiled program that is yet to be linked.
+/// A compiled program that is yet to be linked. Equal programs give equal objects.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Object(Vec<u8>);
 
@@ -25,34 +45,33 @@ pub struct Object(Vec<u8>);
 #[derive(Debug)]
 pub struct Error(String);
 
-impl std::fmt::Display for Error {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.0)
     }
 }
 
 impl std::error::Error for Error {}
 
-fn unfinished<T>() -> Result<T, Error> {
-    Err(Error("code generation is not written yet".into()))
+/// Compiles a program that the verifier accepts and that has no `Op::Generic` left.
+pub fn compile(program: &Program, options: &Options) -> Result<Object, Error> {
+    let (unit, mut data) = Unit::new(program, options)?;
+    let text = text::lay_out(&unit, unit.compile(Listing::None)?, &mut data)?;
+    let image = tables::write(&unit, &text, &mut data)?;
+    elf::write(text, data, image).map(Object)
 }
 
-/// Compiles a program that the verifier accepts.
-pub fn compile(_program: &Program, _options: &Options) -> Result<Object, Error> {
-    unfinished()
+/// The Cranelift IR of every function, as the backend hands it over.
+pub fn emit_clif(program: &Program, options: &Options) -> Result<String, Error> {
+    list(program, options, Listing::Clif)
 }
 
-/// Writes the executable to `out`.
-pub fn link(_object: &Object, _out: &Path) -> Result<(), Error> {
-    unfinished()
+/// The machine instructions of every function, in Cranelift's notation.
+pub fn emit_asm(program: &Program, options: &Options) -> Result<String, Error> {
+    list(program, options, Listing::Assembly)
 }
 
-/// The Cranelift IR of every function.
-pub fn emit_clif(_program: &Program, _options: &Options) -> Result<String, Error> {
-    unfinished()
-}
-
-/// The assembly of every function.
-pub fn emit_asm(_program: &Program, _options: &Options) -> Result<String, Error> {
-    unfinished()
+fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
+    let functions = Unit::new(program, options)?.0.compile(listing)?;
+    Ok(functions.into_iter().map(|code| code.listing).collect::<Vec<_>>().join("\n"))
 }

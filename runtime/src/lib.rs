@@ -1,9 +1,18 @@
 //! The run-time system linked into each program that untag builds.
+//!
+//! Compiled code calls it through the C symbols that start with `untag_`, and it never calls back
+//! but to start `main` and to report a failed check. It has no interface for other crates.
 
-pub mod backtrace;
+mod backtrace;
+mod failure;
+mod global;
 mod heap;
+mod limits;
 mod objects;
-pub mod process;
-pub mod program;
-pub mod services;
-pub mod word;
+mod pages;
+mod process;
+mod program;
+mod services;
+mod stack;
+mod word;
+mod x64;

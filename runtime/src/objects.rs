@@ -1,7 +1,7 @@
 //! Makes objects. Only a `Collecting` or `Generic` primitive may.
 
 use crate::heap;
-use crate::word::Word;
+use crate::word::{View, Word};
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 
 impl Word {
@@ -122,4 +122,29 @@ extern "C" fn untag_make_vector(length: usize, element: u64, class: u64) -> Word
 #[unsafe(no_mangle)]
 extern "C" fn untag_box_flonum(value: f64) -> Word {
     Word::flonum(value)
+}
+
+/// `eqv?` of a number on the heap and any other value.
+#[unsafe(no_mangle)]
+extern "C" fn untag_same_number(a: Word, b: Word) -> u64 {
+    is_same_number(a, b).into()
+}
+
+fn is_same_number(a: Word, b: Word) -> bool {
+    let same_bits = |a: f64, b: f64| a.to_bits() == b.to_bits();
+    match (a.view(), b.view()) {
+        (View::Flonum(a), View::Flonum(b)) => same_bits(a, b),
+        (
+            View::Bignum { negative, magnitude },
+            View::Bignum { negative: sign, magnitude: words },
+        ) => negative == sign && magnitude == words,
+        (View::Ratnum(a, b), View::Ratnum(c, d))
+        | (View::ExactCompnum(a, b), View::ExactCompnum(c, d)) => {
+            is_same_number(a, c) && is_same_number(b, d)
+        }
+        (View::InexactCompnum(a, b), View::InexactCompnum(c, d)) => {
+            same_bits(a, c) && same_bits(b, d)
+        }
+        _ => a == b,
+    }
 }

@@ -1,9 +1,70 @@
-//! The ways out of a program.
+//! How a program starts, and its ways out.
+
+use crate::services::output::flush_all;
+use crate::{failure, heap, limits, program, stack, x64};
+use std::fmt::Arguments;
+use std::io::Write;
+use untag_abi::image::{COUNTS_VARIABLE, Image};
 
 /// The status of a program that ends in an uncaught error.
 pub const ERROR_STATUS: i32 = 70;
+/// The status when the compiler or the runtime is at fault.
+const INTERNAL_ERROR_STATUS: i32 = 71;
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_start(image: &'static Image) -> ! {
+    program::initialise(image);
+    std::panic::set_hook(Box::new(|panic| internal_error(format_args!("{panic}"))));
+    limits::initialise();
+    heap::initialise();
+    failure::initialise();
+    let top = stack::initialise();
+    // SAFETY: the heap and the stack are ready, and `main` is compiled code that takes nothing.
+    unsafe { x64::untag_enter(image.main.into(), top) }
+}
 
 /// Ends the program. The caller has flushed its output.
 pub fn exit(status: i32) -> ! {
-    std::process::exit(status)
+    if program::image().is_counting != 0 {
+        write_counts();
+    }
+    // SAFETY: nothing is buffered by the C library.
+    unsafe { libc::_exit(status) }
+}
+
+/// Ends the program with an error that no handler can catch.
+pub(crate) fn fail(message: Arguments) -> ! {
+    end_with(ERROR_STATUS, format_args!("error: {message}"))
+}
+
+pub(crate) fn internal_error(message: Arguments) -> ! {
+    end_with(INTERNAL_ERROR_STATUS, format_args!("internal error: {message}"))
+}
+
+pub(crate) fn no_address_space() -> ! {
+    fail(format_args!("the system refused address space; is `ulimit -v` too low?"))
+}
+
+fn end_with(status: i32, message: Arguments) -> ! {
+    // A fault while flushing comes back here.
+    static IS_ENDING: crate::global::Global<bool> = crate::global::Global::new(false);
+    if !IS_ENDING.get() {
+        IS_ENDING.set(true);
+        flush_all();
+    }
+    // With no standard error there is only the status left to tell.
+    _ = writeln!(std::io::stderr(), "{message}");
+    exit(status)
+}
+
+fn write_counts() {
+    let Some(path) = std::env::var_os(COUNTS_VARIABLE) else { return };
+    // SAFETY: the counters are words, and compiled code is not running.
+    let counters: &[u64] = unsafe { &*program::table(program::image().counters) };
+    let totals = heap::totals();
+    let words = [totals.bytes_allocated, totals.bytes_freed_statically, totals.collections];
+    let bytes: Vec<u8> = words.iter().chain(counters).flat_map(|word| word.to_le_bytes()).collect();
+    if let Err(error) = std::fs::write(&path, bytes) {
+        _ = writeln!(std::io::stderr(), "error: cannot write {}: {error}", path.display());
+    }
 }

@@ -51,10 +51,7 @@ pub enum View<'a> {
 
 impl Word {
     pub const FALSE: Word = Word(abi::FALSE);
-    pub const TRUE: Word = Word(abi::TRUE);
     pub const NULL: Word = Word(abi::NULL);
-    pub const EOF: Word = Word(abi::EOF);
-    pub const UNSPECIFIED: Word = Word(abi::UNSPECIFIED);
 
     /// # Safety
     /// `bits` is a value, and if a pointer, to a live and initialised object.
@@ -74,10 +71,6 @@ impl Word {
 
     pub const fn fixnum(value: i64) -> Word {
         Self::try_fixnum(value).expect("the integer is a fixnum")
-    }
-
-    pub const fn boolean(value: bool) -> Word {
-        if value { Self::TRUE } else { Self::FALSE }
     }
 
     pub const fn char(value: char) -> Word {

@@ -1,3 +1,6 @@
-//! Tag values and object layouts, written once for the backend and the runtime of untag.
+//! What the backend and the runtime of untag must agree on, written once: tags and object layouts,
+//! the address space, and the tables in a program.
 
+pub mod image;
+pub mod memory;
 pub mod value;

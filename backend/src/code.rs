@@ -1,0 +1,203 @@
+//! One function on its way through Cranelift, and what comes out: its bytes, what it refers to, and
+//! what the runtime needs to know about each of its calls.
+
+use crate::Error;
+use crate::routine::{Routine, Wrapper};
+use crate::unit::Unit;
+use cranelift_codegen::binemit::Reloc;
+use cranelift_codegen::control::ControlPlane;
+use cranelift_codegen::ir::{self, ExternalName, Signature, UserExternalName, UserFuncName};
+use cranelift_codegen::{CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget};
+use std::ops::Range;
+use untag_abi::image::RootRun;
+use untag_abi::value::WORD_BYTES;
+use untag_ir::ssa::{FuncId, SiteId};
+
+/// What a call or a jump can go to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Target {
+    Function(FuncId),
+    Wrapper(Wrapper),
+    Routine(Routine),
+    /// One of the runtime's routines in assembly, by its symbol.
+    Stub(&'static str),
+}
+
+impl Target {
+    pub fn as_wrapper(self) -> Option<Wrapper> {
+        if let Target::Wrapper(wrapper) = self { Some(wrapper) } else { None }
+    }
+
+    pub fn name(self, unit: &Unit) -> String {
+        match self {
+            Target::Function(id) => unit.program.names[unit.program.functions[id].name].to_owned(),
+            Target::Wrapper(wrapper) => wrapper.name(),
+            Target::Routine(routine) => routine.symbol(),
+            Target::Stub(symbol) => symbol.to_owned(),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Listing {
+    None,
+    Clif,
+    Assembly,
+}
+
+/// What a return address says.
+#[derive(Clone)]
+pub(crate) struct CallNote {
+    pub site: SiteId,
+    /// The homes that hold live values.
+    pub homes: Vec<Range<u32>>,
+    /// For a call that fails: its text, and whether its value follows that.
+    pub failure: Option<(String, bool)>,
+}
+
+/// A function in Cranelift IR.
+pub(crate) struct Clif {
+    pub function: ir::Function,
+    /// By the index in a name that the function imports.
+    targets: Vec<Target>,
+    /// By the source location of a call.
+    pub notes: Vec<CallNote>,
+    /// The one stack slot, which holds every home.
+    pub homes: Option<ir::StackSlot>,
+    /// Runs once and has no loop, so only the time to compile it matters.
+    pub is_run_once: bool,
+}
+
+impl Clif {
+    pub fn new(signature: Signature) -> Clif {
+        let function = ir::Function::with_name_signature(UserFuncName::default(), signature);
+        Clif { function, targets: Vec::new(), notes: Vec::new(), homes: None, is_run_once: false }
+    }
+
+    pub fn add_entry_block(&mut self) -> ir::Block {
+        let function = &mut self.function;
+        let entry = function.dfg.make_block();
+        function.layout.append_block(entry);
+        for param in function.signature.params.clone() {
+            function.dfg.append_block_param(entry, param.value_type);
+        }
+        entry
+    }
+
+    pub fn import(&mut self, target: Target, signature: Signature) -> ir::FuncRef {
+        let name = UserExternalName::new(0, self.targets.len() as u32);
+        self.targets.push(target);
+        let name = ExternalName::user(self.function.declare_imported_user_function(name));
+        let signature = self.function.import_signature(signature);
+        let data = ir::ExtFuncData { name, signature, colocated: true, patchable: false };
+        self.function.import_function(data)
+    }
+}
+
+pub(crate) struct Call {
+    /// From the start of the function.
+    pub return_offset: u32,
+    pub roots: Vec<RootRun>,
+    pub note: CallNote,
+}
+
+/// A function in machine code.
+pub(crate) struct Code {
+    pub target: Target,
+    pub bytes: Vec<u8>,
+    /// Each is the place of a 32-bit distance, which is from its own end to the target.
+    pub references: Vec<(usize, Target)>,
+    pub calls: Vec<Call>,
+    pub listing: String,
+}
+
+impl Code {
+    pub fn compile(
+        unit: &Unit,
+        target: Target,
+        clif: Clif,
+        listing: Listing,
+    ) -> Result<Code, Error> {
+        let Clif { function, targets, notes, homes, is_run_once } = clif;
+        let name = target.name(unit);
+        let heading = || {
+            let callees = targets.iter().map(|target| target.name(unit)).enumerate();
+            let callees: String =
+                callees.map(|(id, name)| format!(";   u0:{id} is {name}\n")).collect();
+            format!("; {name}\n{callees}")
+        };
+        let mut code = Code {
+            target,
+            bytes: Vec::new(),
+            references: Vec::new(),
+            calls: Vec::new(),
+            listing: String::new(),
+        };
+        if listing == Listing::Clif {
+            code.listing = format!("{}{}", heading(), function.display());
+        }
+        let isa = if is_run_once { &unit.isas.quick } else { &unit.isas.optimising };
+        let mut context = Context::for_function(function);
+        context.set_disasm(listing == Listing::Assembly);
+        let compiled = context
+            .compile(&**isa, &mut ControlPlane::default())
+            .map_err(|error| Error(format!("cannot compile `{name}`: {:?}", error.inner)))?;
+        code.bytes = compiled.code_buffer().to_vec();
+        let references = compiled.buffer.relocs().iter().map(|reloc| reference(reloc, &targets));
+        code.references = (references.collect::<Option<_>>())
+            .ok_or_else(|| Error(format!("`{name}` needs a relocation that is not supported")))?;
+        code.calls = calls(compiled, &notes, homes);
+        if let Some(assembly) = &compiled.vcode {
+            code.listing = heading() + &name_callees(assembly, &targets, unit);
+        }
+        Ok(code)
+    }
+}
+
+fn reference(reloc: &FinalizedMachReloc, targets: &[Target]) -> Option<(usize, Target)> {
+    match (&reloc.target, reloc.kind, reloc.addend) {
+        (
+            FinalizedRelocTarget::ExternalName(ExternalName::User(name)),
+            Reloc::X86CallPCRel4,
+            -4,
+        ) => Some((reloc.offset as usize, targets[name.as_u32() as usize])),
+        _ => None,
+    }
+}
+
+/// Matches each return address with the note that its call's source location names.
+fn calls(compiled: &CompiledCode, notes: &[CallNote], homes: Option<ir::StackSlot>) -> Vec<Call> {
+    let first_home = compiled
+        .buffer
+        .frame_layout()
+        .zip(homes)
+        .map_or(0, |(frame, homes)| frame.frame_to_fp_offset - frame.stackslots[homes].offset);
+    let run = |homes: &Range<u32>| RootRun {
+        distance: first_home - homes.start * WORD_BYTES as u32,
+        count: homes.end - homes.start,
+    };
+    let locations = compiled.buffer.get_srclocs_sorted();
+    let call = |return_offset: u32| {
+        let location = locations.get(locations.partition_point(|at| at.end < return_offset))?;
+        let note =
+            notes.get(location.loc.bits() as usize).filter(|_| location.start < return_offset)?;
+        Some(Call {
+            return_offset,
+            roots: note.homes.iter().map(run).collect(),
+            note: note.clone(),
+        })
+    };
+    compiled.buffer.call_sites().filter_map(|site| call(site.ret_addr)).collect()
+}
+
+/// Replaces Cranelift's `User(userextname3)` by the name of what is called.
+fn name_callees(assembly: &str, targets: &[Target], unit: &Unit) -> String {
+    let mut pieces = assembly.split("User(userextname");
+    let mut text = pieces.next().unwrap_or_default().to_owned();
+    for (index, rest) in pieces.filter_map(|piece| piece.split_once(')')) {
+        let target = index.parse().ok().and_then(|index: usize| targets.get(index));
+        text += &target.map_or_else(|| index.to_owned(), |target| target.name(unit));
+        text += rest;
+    }
+    text
+}

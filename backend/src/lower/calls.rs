@@ -1,0 +1,258 @@
+//! Calls of every kind, and the convention that they share.
+//!
+//! An argument that fits in no register goes in a buffer, at its position, and the callee loads it
+//! first of all. So frames have one layout, and a tail call never moves a return address.
+
+use super::Lowering;
+use super::operands::machine_type;
+use crate::code::{CallNote, Target};
+use crate::routine::{Routine, Wrapper, c_type, load_at, store_at};
+use crate::x64::{FLOAT_ARGUMENT_REGISTERS, INTEGER_ARGUMENT_REGISTERS};
+use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Signature, TrapCode};
+use cranelift_codegen::isa::CallConv;
+use untag_abi::image::TAIL_SITE_SHIFT;
+use untag_abi::memory::{ARGUMENTS, ENTRIES, POINTER, RESULT};
+use untag_abi::value::{self as abi, WORD_BYTES};
+use untag_ir::ssa::{Callee, Function, Value};
+use untag_ir::{Id, Prim, Rep};
+
+const NEVER_RETURNS: TrapCode = TrapCode::unwrap_user(1);
+
+enum Destination {
+    Known(ir::FuncRef),
+    Computed(ir::SigRef, ir::Value),
+}
+
+/// For each of these arguments, whether it goes in a register.
+fn in_registers(reps: impl Iterator<Item = Rep>) -> impl Iterator<Item = bool> {
+    let mut left = [INTEGER_ARGUMENT_REGISTERS, FLOAT_ARGUMENT_REGISTERS].map(|count| 0..count);
+    reps.map(move |rep| left[usize::from(rep == Rep::Float)].next().is_some())
+}
+
+fn buffer_address(position: usize) -> u64 {
+    ARGUMENTS + (position * WORD_BYTES) as u64
+}
+
+pub(super) fn signature_of(function: &Function) -> Signature {
+    let reps = function.params().iter().map(|&param| function.rep(param));
+    let params = reps.clone().zip(in_registers(reps)).filter(|param| param.1);
+    let param = |rep| AbiParam::new(machine_type(rep));
+    Signature {
+        params: params.map(|(rep, _)| param(rep)).collect(),
+        returns: function.returns.iter().copied().map(param).collect(),
+        call_conv: CallConv::Tail,
+    }
+}
+
+fn of_words(call_conv: CallConv, params: usize, returns: usize) -> Signature {
+    let words = |count| vec![AbiParam::new(I64); count];
+    Signature { params: words(params), returns: words(returns), call_conv }
+}
+
+impl Lowering<'_> {
+    pub(super) fn receive_arguments(&mut self) {
+        let function = self.function;
+        let mut registers = self.clif.function.dfg.block_params(self.block).to_vec().into_iter();
+        let reps = function.params().iter().map(|&param| function.rep(param));
+        for (position, in_register) in in_registers(reps).enumerate() {
+            let param = function.params()[position];
+            let ty = machine_type(function.rep(param));
+            let register = in_register.then(|| registers.next()).flatten();
+            let value =
+                register.unwrap_or_else(|| load_at(&mut self.at(), ty, buffer_address(position)));
+            self.define(param, value.into());
+        }
+    }
+
+    /// Stores the arguments that go in the buffer, and returns the rest.
+    fn place_arguments(
+        &mut self,
+        args: &[Value],
+        places: impl Iterator<Item = bool>,
+    ) -> Vec<ir::Value> {
+        let mut kept = Vec::new();
+        for (position, (&arg, in_register)) in args.iter().zip(places).enumerate() {
+            if in_register {
+                kept.push(arg);
+            } else {
+                let value = self.get(arg);
+                store_at(&mut self.at(), buffer_address(position), value);
+            }
+        }
+        self.get_all(&kept)
+    }
+
+    /// `site` is the high half of the count.
+    fn prepare(
+        &mut self,
+        callee: Callee,
+        args: &[Value],
+        site: u64,
+    ) -> (Destination, Vec<ir::Value>) {
+        let function = self.function;
+        let has_count = !matches!(callee, Callee::Direct(_) | Callee::Exact);
+        let reps = has_count
+            .then_some(Rep::Int)
+            .into_iter()
+            .chain(args.iter().map(|&arg| function.rep(arg)));
+        let mut registers = self.place_arguments(args, in_registers(reps).skip(has_count.into()));
+        let count = match callee {
+            Callee::Closure => Some(args.len() as u64 - 1),
+            Callee::WithContinuation => Some(1),
+            Callee::Apply => Some(0),
+            Callee::Direct(_) | Callee::Exact => None,
+        };
+        if let Some(count) = count {
+            registers.insert(1, self.word(count | site << TAIL_SITE_SHIFT));
+        }
+        let signature = || of_words(CallConv::Tail, registers.len(), 1);
+        let unit = self.unit;
+        let destination = match callee {
+            Callee::Direct(id) => Destination::Known(
+                self.import(Target::Function(id), || signature_of(&unit.program.functions[id])),
+            ),
+            Callee::Apply => {
+                Destination::Known(self.import(Target::Stub("untag_apply"), signature))
+            }
+            Callee::WithContinuation => Destination::Known(
+                self.import(Target::Stub("untag_call_with_continuation"), signature),
+            ),
+            Callee::Closure | Callee::Exact => {
+                let table = if has_count { ENTRIES } else { unit.statics.exact_entries };
+                let signature = self.clif.function.import_signature(signature());
+                Destination::Computed(signature, self.load_by_shape(registers[0], table))
+            }
+        };
+        (destination, registers)
+    }
+
+    /// The word that a table has for the closure's shape.
+    pub(super) fn load_by_shape(&mut self, closure: ir::Value, table: u64) -> ir::Value {
+        const SHIFT: u32 = abi::PAYLOAD_SHIFT - WORD_BYTES.ilog2();
+        const { assert!(abi::Class::Procedure as u8 >> SHIFT == 0, "the shift drops the class") };
+        let header = self.load(I32, closure, -(abi::PROCEDURE_TAG as i32));
+        let header = self.at().ins().uextend(I64, header);
+        let offset = self.at().ins().ushr_imm_u(header, i64::from(SHIFT));
+        self.load(I64, offset, table as i32)
+    }
+
+    pub(super) fn call(&mut self, callee: Callee, args: &[Value], results: &[Value]) {
+        let (destination, args) = self.prepare(callee, args, 0);
+        self.release_operands();
+        let call = self.safepoint(|this| match destination {
+            Destination::Known(callee) => this.at().ins().call(callee, &args),
+            Destination::Computed(signature, code) => {
+                this.at().ins().call_indirect(signature, code, &args)
+            }
+        });
+        self.state = Default::default();
+        for (index, &result) in results.iter().enumerate() {
+            self.define(result, self.clif.function.dfg.inst_results(call)[index].into());
+        }
+    }
+
+    pub(super) fn tail_call(&mut self, callee: Callee, args: &[Value]) {
+        self.assert_arity(callee, args);
+        match self.prepare(callee, args, self.site.index() as u64 + 1) {
+            (Destination::Known(callee), args) => self.at().ins().return_call(callee, &args),
+            (Destination::Computed(signature, code), args) => {
+                self.at().ins().return_call_indirect(signature, code, &args)
+            }
+        };
+    }
+
+    pub(super) fn call_runtime(&mut self, prim: Prim, args: &[Value]) -> Option<ir::Value> {
+        let routine = Routine::Prim(prim);
+        let mut values = self.get_all(args);
+        for (value, _) in
+            values.iter_mut().zip(args).filter(|arg| self.function.rep(*arg.1) == Rep::Bool)
+        {
+            *value = self.at().ins().uextend(I64, *value);
+        }
+        self.release_operands();
+        let result = if self.is_cold || routine.may_collect() {
+            self.call_wrapper(Wrapper { routine: Some(routine), is_cold: self.is_cold }, &values)
+        } else {
+            if self.unit.options.counting {
+                // The call may end the program, which then reports how much it allocated.
+                let pointer = self.at().ins().get_pinned_reg(I64);
+                store_at(&mut self.at(), POINTER, pointer);
+            }
+            let callee = self.import(Target::Routine(routine), || routine.signature());
+            let call = self.at().ins().call(callee, &values);
+            self.clif.function.dfg.inst_results(call).first().copied()
+        };
+        if !self.is_cold {
+            self.state.by_products.clear();
+        }
+        let is_bool = routine.result() == Some(Rep::Bool);
+        result.map(|result| if is_bool { self.at().ins().ireduce(I8, result) } else { result })
+    }
+
+    /// Calls a routine that has a result, and keeps every register.
+    pub(super) fn call_preserving(&mut self, routine: Routine, args: &[ir::Value]) -> ir::Value {
+        let result = self.call_wrapper(Wrapper { routine: Some(routine), is_cold: true }, args);
+        result.expect("the routine has a result")
+    }
+
+    pub(super) fn collect(&mut self) {
+        self.call_wrapper(Wrapper { routine: None, is_cold: true }, &[]);
+    }
+
+    fn call_wrapper(&mut self, wrapper: Wrapper, args: &[ir::Value]) -> Option<ir::Value> {
+        let callee = self.import(Target::Wrapper(wrapper), || wrapper.signature());
+        let call = |this: &mut Self| this.at().ins().call(callee, args);
+        let may_collect = wrapper.routine.is_none_or(Routine::may_collect);
+        let call = if may_collect { self.safepoint(call) } else { call(self) };
+        let ty = c_type(wrapper.routine?.result()?);
+        Some(if wrapper.is_cold {
+            load_at(&mut self.at(), ty, RESULT)
+        } else {
+            self.clif.function.dfg.first_result(call)
+        })
+    }
+
+    /// The runtime's routines in assembly either preserve every register or never return.
+    fn call_stub(&mut self, symbol: &'static str, args: &[ir::Value]) -> ir::Inst {
+        let callee =
+            self.import(Target::Stub(symbol), || of_words(CallConv::PreserveAll, args.len(), 0));
+        self.at().ins().call(callee, args)
+    }
+
+    pub(super) fn remember_slot(&mut self, slot: ir::Value) {
+        self.call_stub("untag_remember", &[slot]);
+    }
+
+    pub(super) fn resume(&mut self, args: &[Value]) {
+        let args = self.get_all(args);
+        self.call_stub("untag_resume", &args);
+        self.trap();
+    }
+
+    pub(super) fn trap(&mut self) {
+        self.at().ins().trap(NEVER_RETURNS);
+    }
+
+    /// Ends the block with a call whose return address leads the runtime to the message.
+    pub(super) fn report(&mut self, stub: &'static str, message: String, value: Option<ir::Value>) {
+        let argument = value.unwrap_or_else(|| self.word(abi::UNSPECIFIED));
+        let call = self.call_stub(stub, &[argument]);
+        let failure = Some((message, value.is_some()));
+        self.note(call, CallNote { site: self.site, homes: Vec::new(), failure });
+        self.trap();
+    }
+
+    pub(super) fn fail(&mut self, message: String, value: Option<ir::Value>) {
+        self.report("untag_fail", message, value);
+    }
+
+    /// A cold block that `fill` ends, off to the side of the current one.
+    pub(super) fn dead_end(&mut self, fill: impl FnOnce(&mut Self)) -> ir::Block {
+        let (current, block) = (self.block, self.cold_block());
+        self.switch_to(block);
+        fill(self);
+        self.switch_to(current);
+        block
+    }
+}

@@ -1,0 +1,220 @@
+//! Control flow between SSA blocks, and what lowering carries along it.
+//!
+//! A jump forwards is left unfinished until its target's turn. By then every such jump is known, so
+//! the target chooses where it wants each pointer to suit the hot ones, and each jump complies. A
+//! jump backwards complies with a choice that is already made.
+
+use super::Lowering;
+use super::homes::{Held, HeldSet};
+use super::operands::{Encoding, Machine, machine_type};
+use crate::x64::POINTER_REGISTERS;
+use cranelift_codegen::ir::{self, types::I64};
+use smallvec::SmallVec;
+use untag_ir::ssa::{BlockId, Value, Values};
+use untag_ir::{Prim, Rep};
+
+/// How many of a loop's invariant pointers are loaded before it.
+const MAX_PRELOADED: usize = POINTER_REGISTERS * 2 / 3;
+const MAX_BY_PRODUCTS: usize = 4;
+
+#[derive(Clone, Default)]
+pub(super) struct State {
+    pub held: HeldSet,
+    /// The nursery's limit has been tested since the last call, and in this turn of any loop.
+    pub has_room: bool,
+    pub by_products: SmallVec<[(ByProduct, Machine); 2]>,
+}
+
+/// Something that a test had to compute, and that the code after it is about to ask for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum ByProduct {
+    Unboxed(Value),
+    Arithmetic(Prim, Value, Value),
+}
+
+impl State {
+    pub fn remember(&mut self, key: ByProduct, value: Machine) {
+        if self.by_products.len() == MAX_BY_PRODUCTS {
+            self.by_products.remove(0);
+        }
+        self.by_products.push((key, value));
+    }
+
+    pub fn recall(&self, key: ByProduct) -> Option<Machine> {
+        self.by_products.iter().find(|known| known.0 == key).map(|known| known.1)
+    }
+
+    fn find(&self, root: Value) -> Option<&Held> {
+        self.held.iter().find(|held| held.root == root)
+    }
+
+    fn is_stored(&self, root: Value) -> bool {
+        self.find(root).is_none_or(|held| held.is_stored)
+    }
+}
+
+/// How control reaches a block.
+#[derive(Clone, Default)]
+pub(super) enum Arrival {
+    #[default]
+    Unknown,
+    Branch(ir::Block, Box<State>),
+    Jumps(Vec<Jump>),
+    /// The block has been lowered.
+    Settled(Box<Entry>),
+}
+
+#[derive(Clone)]
+pub(super) struct Jump {
+    from: ir::Block,
+    state: State,
+    args: Values,
+    is_cold: bool,
+}
+
+/// What a block expects of every jump to it.
+#[derive(Clone)]
+pub(super) struct Entry {
+    block: ir::Block,
+    encodings: Vec<Encoding>,
+    /// Pointers that are passed after the arguments.
+    passed: Vec<Value>,
+    /// Live pointers that need not be at home.
+    unstored: Vec<Value>,
+}
+
+impl Lowering<'_> {
+    /// The block that a branch or a switch goes to for `target`. Fetch its operand first.
+    pub(super) fn successor(&mut self, target: BlockId) -> ir::Block {
+        let block = self.block_with_coldness(self.plan.is_cold[target]);
+        self.arrivals[target] = Arrival::Branch(block, Box::new(self.state.clone()));
+        block
+    }
+
+    pub(super) fn remember_in(&mut self, successor: BlockId, key: ByProduct, value: Machine) {
+        if let Arrival::Branch(_, state) = &mut self.arrivals[successor] {
+            state.remember(key, value);
+        }
+    }
+
+    pub(super) fn leave_for(&mut self, target: BlockId, args: &Values) {
+        let state = std::mem::take(&mut self.state);
+        let jump = Jump { from: self.block, state, args: args.clone(), is_cold: self.is_cold };
+        match &mut self.arrivals[target] {
+            Arrival::Settled(entry) => {
+                let entry = entry.clone();
+                self.finish_jump(jump, target, &entry);
+            }
+            Arrival::Jumps(jumps) => jumps.push(jump),
+            arrival => *arrival = Arrival::Jumps(vec![jump]),
+        }
+    }
+
+    pub(super) fn enter(&mut self, target: BlockId) {
+        match std::mem::take(&mut self.arrivals[target]) {
+            Arrival::Branch(block, state) => {
+                self.switch_to(block);
+                self.state = *state;
+                self.keep_live_in(target);
+            }
+            Arrival::Jumps(jumps) => self.join(target, jumps),
+            Arrival::Unknown | Arrival::Settled(_) => {
+                unreachable!("blocks go in reverse postorder")
+            }
+        }
+    }
+
+    fn join(&mut self, target: BlockId, jumps: Vec<Jump>) {
+        let params = &self.function.blocks[target].params;
+        let is_loop = self.plan.latches(target).next().is_some();
+        let is_all_cold = jumps.iter().all(|jump| jump.is_cold);
+        let hot: Vec<&Jump> = jumps.iter().filter(|jump| is_all_cold || !jump.is_cold).collect();
+        let block = self.new_block();
+        let encodings = (0..params.len()).map(|index| self.param_encoding(target, index, &hot));
+        let mut entry = Entry {
+            block,
+            encodings: encodings.collect(),
+            passed: Vec::new(),
+            unstored: Vec::new(),
+        };
+        let types = params.iter().map(|&param| machine_type(self.function.rep(param)));
+        let types: Vec<ir::Type> = types.collect();
+        let registers: Vec<ir::Value> =
+            types.into_iter().map(|ty| self.add_param(block, ty)).collect();
+
+        let mut state = State::default();
+        state.has_room = !is_loop && jumps.iter().all(|jump| jump.state.has_room);
+        for root in self.worth_holding(target, is_loop, &hot) {
+            let is_stored = hot.iter().all(|jump| jump.state.is_stored(root));
+            let register_in = |jump: &Jump| jump.state.find(root).map(|held| held.register);
+            let is_common =
+                |&first: &ir::Value| jumps.iter().all(|jump| register_in(jump) == Some(first));
+            let register = match register_in(&jumps[0]).filter(|first| !is_loop && is_common(first))
+            {
+                Some(common) => common,
+                None if is_stored && !self.is_in_quiet_loop => continue,
+                None => {
+                    entry.passed.push(root);
+                    self.add_param(block, I64)
+                }
+            };
+            entry.unstored.extend((!is_stored).then_some(root));
+            state.held.push(Held { root, register, is_stored });
+        }
+
+        jumps.into_iter().for_each(|jump| self.finish_jump(jump, target, &entry));
+        self.switch_to(block);
+        self.state = state;
+        self.keep_live_in(target);
+        for ((&param, register), encoding) in params.iter().zip(registers).zip(&entry.encodings) {
+            self.define(param, encoding.of(register));
+        }
+        self.arrivals[target] = Arrival::Settled(Box::new(entry));
+    }
+
+    /// An integer stays a fixnum if that is how it arrives.
+    fn param_encoding(&self, target: BlockId, index: usize, hot: &[&Jump]) -> Encoding {
+        let is_int = self.function.rep(self.function.blocks[target].params[index]) == Rep::Int;
+        let first = hot.iter().find_map(|jump| self.encoding(jump.args[index]));
+        if is_int && first == Some(Encoding::Fixnum) { Encoding::Fixnum } else { Encoding::Plain }
+    }
+
+    /// The pointers that may be better in registers at the start of `target`.
+    fn worth_holding(&self, target: BlockId, is_loop: bool, hot: &[&Jump]) -> Vec<Value> {
+        let used_in_loop = match &self.plan.quiet_loops[target] {
+            Some(used) => &used[..],
+            None if is_loop => return Vec::new(),
+            None => &[],
+        };
+        let mut chosen = Vec::new();
+        let mut choose = |root: Value, limit: usize| {
+            let is_wanted = self.has_home(root) && self.liveness.is_live_in(target, root);
+            if is_wanted && chosen.len() < limit && !chosen.contains(&root) {
+                chosen.push(root);
+            }
+        };
+        used_in_loop.iter().for_each(|&root| choose(root, MAX_PRELOADED));
+        for held in hot.iter().flat_map(|jump| &jump.state.held) {
+            let is_held_by_all = || hot.iter().all(|jump| jump.state.find(held.root).is_some());
+            if !held.is_stored || (!is_loop && hot.len() <= POINTER_REGISTERS && is_held_by_all()) {
+                choose(held.root, POINTER_REGISTERS);
+            }
+        }
+        chosen
+    }
+
+    fn finish_jump(&mut self, jump: Jump, target: BlockId, entry: &Entry) {
+        self.switch_to(jump.from);
+        self.state = jump.state;
+        let args = jump.args.iter().zip(&entry.encodings);
+        let mut args: Vec<ir::Value> =
+            args.map(|(&arg, &encoding)| self.get_as(arg, encoding)).collect();
+        args.extend(entry.passed.iter().map(|&root| self.fetch(root)));
+        for held in std::mem::take(&mut self.state.held) {
+            if self.liveness.is_live_in(target, held.root) && !entry.unstored.contains(&held.root) {
+                self.store_home(held);
+            }
+        }
+        self.jump(entry.block, &args);
+    }
+}

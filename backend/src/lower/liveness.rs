@@ -1,0 +1,94 @@
+//! Where each possible pointer is live, and which are live across a safepoint and so need a home.
+//!
+//! Each pointer is followed back from its uses to its definition, so the cost is the size of the
+//! answer and not blocks times values.
+
+use super::plan::{Plan, Safepoint, uses};
+use untag_ir::IdMap;
+use untag_ir::ssa::{BlockId, Value};
+
+/// The last use of a pointer in a block that it does not leave, by the index of the instruction.
+pub(super) type Death = (usize, Value);
+
+#[derive(Default)]
+pub(super) struct Liveness {
+    /// In order, and without the block's parameters.
+    live_in: IdMap<BlockId, Vec<Value>>,
+    /// Last first. A pointer that the terminator uses is not here.
+    pub deaths: IdMap<BlockId, Vec<Death>>,
+    pub needs_home: IdMap<Value, bool>,
+}
+
+impl Liveness {
+    pub fn new(plan: &Plan) -> Liveness {
+        let mut liveness = Liveness::default();
+        liveness.find_live_in(plan);
+        let mut live = IdMap::default();
+        for &block in &plan.order {
+            liveness.scan_backwards(plan, block, &mut live);
+        }
+        liveness
+    }
+
+    pub fn live_in(&self, block: BlockId) -> &[Value] {
+        &self.live_in[block]
+    }
+
+    pub fn is_live_in(&self, block: BlockId, root: Value) -> bool {
+        self.live_in[block].binary_search(&root).is_ok()
+    }
+
+    fn find_live_in(&mut self, plan: &Plan) {
+        let mut defined_in = IdMap::default();
+        let mut pending = Vec::new();
+        for &id in &plan.order {
+            let block = &plan.function.blocks[id];
+            for &value in
+                block.params.iter().chain(block.insts.iter().flat_map(|inst| &inst.results))
+            {
+                defined_in[value] = Some(id);
+            }
+            pending
+                .extend(uses(plan.function, id).filter_map(|used| Some((plan.pointer(used)?, id))));
+        }
+        // A stack with the least value on top, so each block's list comes out in order.
+        pending.sort_unstable_by(|a, b| b.cmp(a));
+        while let Some((root, block)) = pending.pop() {
+            if defined_in[root] != Some(block) && self.live_in[block].last() != Some(&root) {
+                self.live_in[block].push(root);
+                pending.extend(plan.predecessors[block].iter().map(|&from| (root, from)));
+            }
+        }
+    }
+
+    /// `live` maps each live pointer to how many safepoints the scan had passed when it met it. It
+    /// is empty before and after.
+    fn scan_backwards(&mut self, plan: &Plan, id: BlockId, live: &mut IdMap<Value, Option<u32>>) {
+        let block = &plan.function.blocks[id];
+        let used_at_end = block.end.args().iter().filter_map(|&value| plan.pointer(value));
+        let successors = block.end.successors();
+        let live_out = successors.iter().flat_map(|&next| &self.live_in[next]).copied();
+        live_out.chain(used_at_end).for_each(|root| live[root] = Some(0));
+
+        let mut passed = 0;
+        let mut deaths = Vec::new();
+        for (index, inst) in block.insts.iter().enumerate().rev() {
+            for &result in &inst.results {
+                self.needs_home[result] |= live[result].take().is_some_and(|met| met < passed);
+            }
+            let safepoint = plan.safepoint(inst);
+            passed += u32::from(safepoint == Safepoint::AfterOperands);
+            for root in inst.args.iter().filter_map(|&value| plan.pointer(value)) {
+                if live[root].is_none() {
+                    live[root] = Some(passed);
+                    deaths.push((index, root));
+                }
+            }
+            passed += u32::from(safepoint == Safepoint::BeforeOperands);
+        }
+        for &root in block.params.iter().chain(&self.live_in[id]) {
+            self.needs_home[root] |= live[root].take().is_some_and(|met| met < passed);
+        }
+        self.deaths[id] = deaths;
+    }
+}

@@ -1,0 +1,171 @@
+//! What lowering knows about a function before it starts: which values are constants, aliases or
+//! possible pointers, and which blocks are cold or in loops.
+
+use untag_ir::prim::Form;
+use untag_ir::ssa::{BlockId, Elements, Function, Inst, Op, Program, Terminator, Value};
+use untag_ir::{ConstId, IdMap, Kinds, Rep};
+
+/// A loop with more blocks than this is treated as one that calls.
+const MAX_QUIET_LOOP: usize = 1000;
+
+pub(super) struct Plan<'a> {
+    pub function: &'a Function,
+    /// Reverse postorder.
+    pub order: Vec<BlockId>,
+    pub predecessors: IdMap<BlockId, Vec<BlockId>>,
+    position: IdMap<BlockId, usize>,
+    pub is_cold: IdMap<BlockId, bool>,
+    /// For the header of a loop that makes no call on its hot paths: the pointers that it uses.
+    pub quiet_loops: IdMap<BlockId, Option<Vec<Value>>>,
+    pub is_in_quiet_loop: IdMap<BlockId, bool>,
+    pub constants: IdMap<Value, Option<ConstId>>,
+    pub kinds: IdMap<Value, Kinds>,
+    /// For a free coercion's result: the value whose bits it has.
+    aliases: IdMap<Value, Option<Value>>,
+    pub use_counts: IdMap<Value, u32>,
+    /// Whether some instruction untags the value to a float.
+    pub is_unboxed: IdMap<Value, bool>,
+}
+
+/// When a collection can happen at an instruction.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Safepoint {
+    Never,
+    /// While its operands are still needed.
+    BeforeOperands,
+    AfterOperands,
+}
+
+impl<'a> Plan<'a> {
+    pub fn new(program: &Program, function: &'a Function) -> Plan<'a> {
+        let mut plan = Plan {
+            function,
+            order: function.reverse_postorder(),
+            predecessors: IdMap::default(),
+            position: IdMap::default(),
+            is_cold: IdMap::default(),
+            quiet_loops: IdMap::default(),
+            is_in_quiet_loop: IdMap::default(),
+            constants: IdMap::default(),
+            kinds: IdMap::default(),
+            aliases: IdMap::default(),
+            use_counts: IdMap::default(),
+            is_unboxed: IdMap::default(),
+        };
+        for (value, data) in function.values.iter() {
+            plan.kinds[value] = data.kinds & data.rep.kinds();
+        }
+        for (position, id) in plan.order.clone().into_iter().enumerate() {
+            let block = &function.blocks[id];
+            plan.position[id] = position;
+            // So far a block's predecessors are those before it.
+            let is_doomed = matches!(block.end, Terminator::Fail(..) | Terminator::Unreachable);
+            let follows_cold = plan.predecessors[id].iter().all(|&from| plan.is_cold[from]);
+            plan.is_cold[id] = position > 0 && (block.is_cold || is_doomed || follows_cold);
+            block.end.successors().into_iter().for_each(|next| plan.predecessors[next].push(id));
+            block.insts.iter().for_each(|inst| plan.learn(program, inst));
+            uses(function, id).for_each(|value| plan.use_counts[value] += 1);
+        }
+        let mut seen = IdMap::default();
+        for header in plan.order.clone() {
+            plan.find_quiet_loop(header, &mut seen);
+        }
+        plan
+    }
+
+    fn learn(&mut self, program: &Program, inst: &Inst) {
+        match (inst.op, &inst.args[..], &inst.results[..]) {
+            (Op::Const(id), _, &[result]) => {
+                self.constants[result] = Some(id);
+                self.kinds[result] = program.constants[id].kind();
+            }
+            (Op::Tag | Op::Untag, &[operand], &[result]) => {
+                let untagged = if inst.op == Op::Tag { operand } else { result };
+                let rep = self.function.rep(untagged);
+                let kinds = self.kinds[operand] & rep.kinds();
+                if !kinds.is_empty() {
+                    self.constants[result] = self.constants[operand];
+                }
+                self.kinds[result] &= kinds;
+                self.is_unboxed[operand] |= rep == Rep::Float;
+                if !rep.is_scalar() && rep != Rep::Symbol {
+                    self.aliases[result] = Some(self.root(operand));
+                }
+            }
+            _ => {}
+        }
+    }
+
+    /// The value that stands for all of `value`'s aliases.
+    pub fn root(&self, value: Value) -> Value {
+        self.aliases[value].unwrap_or(value)
+    }
+
+    /// The root of `value`, if that may point to something that moves.
+    pub fn pointer(&self, value: Value) -> Option<Value> {
+        let root = self.root(value);
+        let is_fixed = self.function.rep(root).is_scalar()
+            || self.kinds[root].is_within(Kinds::IMMEDIATE)
+            || self.constants[root].is_some();
+        (!is_fixed).then_some(root)
+    }
+
+    pub fn safepoint(&self, inst: &Inst) -> Safepoint {
+        match inst.op {
+            Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) => Safepoint::BeforeOperands,
+            Op::Call(_) | Op::VectorGet(Elements::Mixed) => Safepoint::AfterOperands,
+            Op::Tag if self.function.rep(inst.args[0]) == Rep::Float => Safepoint::AfterOperands,
+            Op::Prim(prim) if matches!(prim.info().form, Form::Collecting | Form::Generic) => {
+                Safepoint::AfterOperands
+            }
+            _ => Safepoint::Never,
+        }
+    }
+
+    /// The blocks that jump back to `block`.
+    pub fn latches(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
+        let is_later = move |&from: &BlockId| self.position[from] >= self.position[block];
+        self.predecessors[block].iter().copied().filter(is_later)
+    }
+
+    /// Walks back from the latches. The answer only guides where pointers are kept, so it need not
+    /// be exact for a loop with two entries.
+    fn find_quiet_loop(&mut self, header: BlockId, seen: &mut IdMap<BlockId, Option<BlockId>>) {
+        let mut pending: Vec<BlockId> = self.latches(header).collect();
+        let mut body = Vec::new();
+        while let Some(block) = pending.pop() {
+            let is_outside = self.position[block] < self.position[header];
+            if is_outside || seen[block].replace(header) == Some(header) {
+                continue;
+            }
+            let is_hot = !self.is_cold[block] || self.is_cold[header];
+            let has_call = || self.function.blocks[block].insts.iter().any(is_call);
+            if body.len() == MAX_QUIET_LOOP || (is_hot && has_call()) {
+                return;
+            }
+            body.push(block);
+            if block != header {
+                pending.extend(&self.predecessors[block]);
+            }
+        }
+        if !body.is_empty() {
+            body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
+            let hot = body.iter().rev().filter(|&&block| !self.is_cold[block]);
+            let used = hot.flat_map(|&block| uses(self.function, block));
+            self.quiet_loops[header] = Some(used.filter_map(|value| self.pointer(value)).collect());
+        }
+    }
+}
+
+fn is_call(inst: &Inst) -> bool {
+    match inst.op {
+        Op::Call(_) => true,
+        Op::Prim(prim) => prim.info().form != Form::Inline,
+        _ => false,
+    }
+}
+
+pub(super) fn uses(function: &Function, block: BlockId) -> impl Iterator<Item = Value> {
+    let block = &function.blocks[block];
+    block.insts.iter().flat_map(|inst| &inst.args).chain(block.end.args()).copied()
+}

@@ -1,0 +1,99 @@
+//! The tables that the backend writes into a program for the runtime.
+//!
+//! Every field is 32 bits, and an absent address is 0. A table or a text is named by the address of
+//! its first item, and the 64-bit word before that counts its items.
+
+macro_rules! rows {
+    ($($(#[$doc:meta])* $name:ident { $($(#[$field_doc:meta])* $field:ident,)* })*) => {$(
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[repr(C)]
+        pub struct $name {
+            $($(#[$field_doc])* pub $field: u32,)*
+        }
+
+        impl $name {
+            /// The row as it lies in memory.
+            pub fn bytes(self) -> impl Iterator<Item = u8> {
+                [$(self.$field),*].into_iter().flat_map(u32::to_le_bytes)
+            }
+        }
+    )*};
+}
+
+rows! {
+    /// What `main` hands to the runtime.
+    Image {
+        code_end,
+        main,
+        failure_handler,
+        is_paranoid,
+        is_counting,
+        /// Words: the globals that may be pointers.
+        globals,
+        /// Words: the literal pairs and vectors.
+        literals,
+        /// Words.
+        counters,
+        /// Texts.
+        symbols,
+        /// [`ShapeRow`]s.
+        shapes,
+        /// [`SiteRow`]s, in order of id.
+        sites,
+        /// [`CallRow`]s, in a hash table that is probed upwards from [`call_hash`].
+        calls,
+    }
+
+    ShapeRow {
+        name,
+        /// What a call with the wrong number of arguments says.
+        arity_message,
+    }
+
+    SiteRow {
+        id,
+        /// The file's name, or 0 in the library.
+        file,
+        line,
+        column,
+        operation,
+        procedure,
+        /// The row of the call that this site was inlined at.
+        caller,
+        is_tail,
+    }
+
+    /// A call that the stack can hold the return address of.
+    CallRow {
+        return_address,
+        /// Its [`SiteRow`].
+        site,
+        /// [`RootRun`]s.
+        roots,
+        /// For a call that fails, its text.
+        message,
+        has_value,
+    }
+
+    /// Consecutive words of a frame that hold live values.
+    RootRun {
+        /// How many bytes the first is below the frame pointer.
+        distance,
+        count,
+    }
+}
+
+/// Where the search for a [`CallRow`] starts, in a table whose size is a power of two.
+#[inline]
+pub const fn call_hash(return_address: u32, size: usize) -> usize {
+    ((return_address as u64).wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 40) as usize & (size - 1)
+}
+
+/// A call through a closure passes a word whose low half counts the arguments. A tail call leaves
+/// no return address to name it by, so there the high half is one more than the id of its site.
+pub const TAIL_SITE_SHIFT: u32 = 32;
+
+/// The environment variable that names the file for a counting program's counts: little-endian
+/// words for bytes allocated, bytes freed statically and collections, and then the counters.
+pub const COUNTS_VARIABLE: &str = "UNTAG_COUNTS";

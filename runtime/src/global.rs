@@ -1,0 +1,51 @@
+//! The runtime's state. A program has one thread, so nothing is locked.
+
+use std::cell::UnsafeCell;
+use untag_abi::memory;
+
+#[repr(transparent)]
+pub(crate) struct Global<T>(UnsafeCell<T>);
+
+// SAFETY: a program has one thread.
+unsafe impl<T> Sync for Global<T> {}
+
+impl<T> Global<T> {
+    pub const fn new(value: T) -> Self {
+        Self(UnsafeCell::new(value))
+    }
+
+    pub fn set(&self, value: T) {
+        // SAFETY: a value that is `set` is never lent.
+        unsafe { *self.0.get() = value }
+    }
+
+    /// # Safety
+    /// No other reference to the value is used while this one is.
+    #[expect(clippy::mut_from_ref)]
+    pub unsafe fn lend(&self) -> &mut T {
+        // SAFETY: the caller's promise.
+        unsafe { &mut *self.0.get() }
+    }
+}
+
+impl<T: Copy> Global<T> {
+    pub fn get(&self) -> T {
+        // SAFETY: a value that is read whole is never lent.
+        unsafe { *self.0.get() }
+    }
+}
+
+/// The allocation pointer.
+pub(crate) fn pointer() -> &'static Global<u64> {
+    shared(memory::POINTER)
+}
+
+/// The frame of the call from compiled code, or null if that call may not collect.
+pub(crate) fn frame() -> &'static Global<*mut u64> {
+    shared(memory::FRAME)
+}
+
+fn shared<T>(address: u64) -> &'static Global<T> {
+    // SAFETY: the shared words are mapped first of all, and stay.
+    unsafe { &*(address as *const Global<T>) }
+}

@@ -1,0 +1,228 @@
+//! Cheney's copying loop. The spine of a list is copied in one go, so that it stays contiguous.
+//!
+//! A copied object's first word becomes a forwarding header. No value looks like a header, so this
+//! works for pairs too, and the copies can be scanned in order although pairs have no header.
+
+use super::{is_young, large};
+use crate::pages::Pages;
+use crate::stack::continuation;
+use untag_abi::memory::NURSERY_END;
+use untag_abi::value::{self as abi, Class, PAIR_TAG, PAYLOAD_SHIFT, TAG_MASK, WORD_BYTES};
+
+/// The low byte of a forwarding header. Its payload is the new tagged pointer.
+const FORWARDED: u8 = 0xfc;
+
+/// Copies the nursery, and if `MAJOR` the old generation too.
+pub(super) struct Copier<const MAJOR: bool> {
+    to: Pages,
+    /// Copies from here to `top` are yet to be scanned.
+    scanned: *mut u64,
+    top: *mut u64,
+    from: Pages,
+    /// Large objects that are marked and yet to be scanned.
+    marked: Vec<*mut u64>,
+}
+
+impl<const MAJOR: bool> Copier<MAJOR> {
+    pub fn new(to: Pages, top: *mut u64, from: Pages) -> Self {
+        Copier { to, scanned: top, top, from, marked: Vec::new() }
+    }
+
+    #[inline(always)]
+    fn moves(&self, pointer: u64) -> bool {
+        is_young(pointer) || (MAJOR && self.from.contains(pointer as usize))
+    }
+
+    #[inline(always)]
+    fn is_large(&self, pointer: u64) -> bool {
+        pointer >= NURSERY_END && !self.to.contains(pointer as usize)
+    }
+
+    /// Keeps what `slot` holds alive, and updates it.
+    ///
+    /// # Safety
+    /// `slot` holds a value or a header.
+    #[inline(always)]
+    pub unsafe fn forward(&mut self, slot: *mut u64) {
+        // SAFETY: an odd value points to an object.
+        unsafe {
+            let word = *slot;
+            if word & 1 == 0 {
+            } else if self.moves(word) {
+                *slot = self.evacuate(word);
+            } else if MAJOR && self.is_large(word) {
+                self.mark(address(word));
+            }
+        }
+    }
+
+    /// # Safety
+    /// As [`Self::forward`], for each slot.
+    #[inline(always)]
+    pub unsafe fn forward_all(&mut self, slots: *mut [u64]) {
+        for index in 0..slots.len() {
+            // SAFETY: the caller's promise.
+            unsafe { self.forward(slots.cast::<u64>().add(index)) };
+        }
+    }
+
+    #[cold]
+    unsafe fn mark(&mut self, object: *mut u64) {
+        // SAFETY: an object in neither semispace nor the fixed addresses is large.
+        if unsafe { large::mark(object) } {
+            self.marked.push(object);
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn evacuate(&mut self, pointer: u64) -> u64 {
+        let object = address(pointer);
+        // SAFETY: the object is whole or forwarded, and the space has room for all that can live.
+        unsafe {
+            let first = *object;
+            if first as u8 == FORWARDED {
+                return first >> PAYLOAD_SHIFT;
+            }
+            let moved = self.top as u64 | pointer & TAG_MASK;
+            if pointer & TAG_MASK == PAIR_TAG {
+                self.copy_spine(object, first);
+            } else {
+                self.copy_object(object, first);
+                *object = forwarding(moved);
+            }
+            moved
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn copy_spine(&mut self, mut pair: *mut u64, mut car: u64) {
+        let mut top = self.top;
+        // SAFETY: as in `evacuate`, for each pair.
+        unsafe {
+            loop {
+                let cdr = *pair.add(1);
+                *pair = forwarding(top as u64 | PAIR_TAG);
+                (*top, *top.add(1)) = (car, cdr);
+                top = top.add(2);
+                if cdr & TAG_MASK != PAIR_TAG || !self.moves(cdr) {
+                    break;
+                }
+                pair = address(cdr);
+                car = *pair;
+                if car as u8 == FORWARDED {
+                    break;
+                }
+                *top.sub(1) = top as u64 | PAIR_TAG;
+            }
+        }
+        self.top = top;
+    }
+
+    #[inline(always)]
+    unsafe fn copy_object(&mut self, object: *mut u64, header: u64) {
+        /// Most objects are this small, and copying too much is cheaper than a loop.
+        const BLOCK: usize = 6;
+        let words = extent(header).1;
+        // SAFETY: as in `evacuate`. Every space has slack after its last object.
+        unsafe {
+            if words <= BLOCK {
+                self.top.cast::<[u64; BLOCK]>().write(object.cast::<[u64; BLOCK]>().read());
+            } else {
+                self.top.copy_from_nonoverlapping(object, words);
+            }
+            self.top = self.top.add(words);
+        }
+    }
+
+    /// Forwards the fields of an object that has a header, and returns its size in words.
+    ///
+    /// # Safety
+    /// `object` is whole.
+    #[inline(always)]
+    pub unsafe fn scan(&mut self, object: *mut u64) -> usize {
+        // SAFETY: the header says which words are values.
+        unsafe {
+            let header = *object;
+            let (tagged, words) = extent(header);
+            self.forward_all(std::ptr::slice_from_raw_parts_mut(object.add(1), tagged));
+            if header as u8 == Class::Continuation as u8 {
+                self.scan_segment(object);
+            }
+            words
+        }
+    }
+
+    #[inline(never)]
+    unsafe fn scan_segment(&mut self, segment: *mut u64) {
+        // SAFETY: the caller has read the header.
+        unsafe { continuation::visit_roots(segment.cast(), |slot| self.forward(slot)) }
+    }
+
+    /// Copies all that the forwarded slots lead to, and returns the end of the copies.
+    ///
+    /// # Safety
+    /// Every root has been forwarded.
+    pub unsafe fn finish(&mut self) -> *mut u64 {
+        let mut next = self.scanned;
+        // SAFETY: whole objects lie from `next` to `top`.
+        unsafe {
+            loop {
+                while next < self.top {
+                    if *next & abi::HEADER_MASK == abi::HEADER_TAG {
+                        next = next.add(self.scan(next));
+                    } else {
+                        self.forward(next);
+                        self.forward(next.add(1));
+                        next = next.add(2);
+                    }
+                }
+                let Some(object) = self.marked.pop() else { return next };
+                self.scan(object);
+            }
+        }
+    }
+
+    /// Once finished: where the object that was at `pointer` is now, if it lives.
+    pub fn survivor(&self, pointer: u64) -> Option<u64> {
+        // SAFETY: nothing has been freed yet.
+        unsafe {
+            if self.moves(pointer) {
+                let first = *address(pointer);
+                (first as u8 == FORWARDED).then_some(first >> PAYLOAD_SHIFT)
+            } else {
+                let is_dead =
+                    MAJOR && self.is_large(pointer) && !large::is_marked(address(pointer));
+                (!is_dead).then_some(pointer)
+            }
+        }
+    }
+}
+
+#[inline(always)]
+fn address(pointer: u64) -> *mut u64 {
+    (pointer & !TAG_MASK) as *mut u64
+}
+
+#[inline(always)]
+fn forwarding(pointer: u64) -> u64 {
+    pointer << PAYLOAD_SHIFT | u64::from(FORWARDED)
+}
+
+/// How many values follow a header, and how many words the whole object has.
+#[inline(always)]
+fn extent(header: u64) -> (usize, usize) {
+    let length = (header >> PAYLOAD_SHIFT) as usize;
+    let class = header as u8;
+    if class <= Class::Compnum as u8 {
+        let tagged = abi::tagged_count(header);
+        (tagged, 1 + tagged + (header >> abi::RAW_COUNT_SHIFT) as usize)
+    } else if class == Class::Vector as u8 {
+        (length, 1 + length)
+    } else if class == Class::String as u8 {
+        (0, 1 + length.div_ceil(WORD_BYTES / size_of::<char>()))
+    } else if class == Class::Bytevector as u8 {
+        (0, 1 + length.div_ceil(WORD_BYTES))
+    } else {
+        (0, 1 + length)
+    }
+}

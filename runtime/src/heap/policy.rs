@@ -1,0 +1,74 @@
+//! When to collect: how large the nursery is, and how far the old generation may grow.
+
+const MIN_NURSERY: usize = 4 << 20;
+const MAX_NURSERY: usize = 32 << 20;
+/// The old generation grows by at least this much between major collections.
+const MIN_GROWTH: usize = 16 << 20;
+
+/// A paranoid program starts by collecting every few objects, and slows down so that it ends.
+const PARANOID_FIRST_NURSERY: usize = 64;
+const PARANOID_MAX_NURSERY: usize = 64 << 10;
+const PARANOID_MIN_GROWTH: usize = 4 << 10;
+
+pub(super) struct Policy {
+    is_paranoid: bool,
+    heap_limit: usize,
+    nursery_bytes: usize,
+    /// The size of the old generation at which the next collection is a major one.
+    major_bytes: usize,
+    minors: usize,
+    majors: usize,
+}
+
+impl Policy {
+    pub const UNSET: Policy = Policy {
+        is_paranoid: false,
+        heap_limit: 0,
+        nursery_bytes: 0,
+        major_bytes: 0,
+        minors: 0,
+        majors: 0,
+    };
+
+    pub fn new(is_paranoid: bool, heap_limit: usize) -> Policy {
+        let nursery_bytes = if is_paranoid { PARANOID_FIRST_NURSERY } else { MIN_NURSERY };
+        let mut policy = Policy { is_paranoid, heap_limit, nursery_bytes, ..Self::UNSET };
+        policy.after_major(0, 0);
+        policy
+    }
+
+    pub fn nursery_bytes(&self) -> usize {
+        self.nursery_bytes.min(self.heap_limit / 4) & !7
+    }
+
+    pub fn is_major_due(&self, old_bytes: usize) -> bool {
+        old_bytes >= self.major_bytes
+    }
+
+    /// A small nursery stays in the cache, and a large one gives objects time to die.
+    pub fn after_minor(&mut self, allocated: usize, survived: usize) {
+        self.minors += 1;
+        self.nursery_bytes = if self.is_paranoid {
+            (PARANOID_FIRST_NURSERY + self.minors / 2).min(PARANOID_MAX_NURSERY)
+        } else if survived > allocated / 32 {
+            (self.nursery_bytes * 2).min(MAX_NURSERY)
+        } else if survived < allocated / 256 {
+            (self.nursery_bytes / 2).max(MIN_NURSERY)
+        } else {
+            self.nursery_bytes
+        };
+    }
+
+    /// Growth in proportion to what a major collection reads keeps their total cost linear.
+    pub fn after_major(&mut self, live_bytes: usize, stack_bytes: usize) {
+        self.majors += 1;
+        let work = live_bytes + stack_bytes;
+        let growth = if self.is_paranoid {
+            work / 2 + PARANOID_MIN_GROWTH * self.majors
+        } else {
+            work + MIN_GROWTH
+        };
+        let room = self.heap_limit.saturating_sub(live_bytes).max(self.heap_limit / 16);
+        self.major_bytes = live_bytes + growth.min(room);
+    }
+}
