@@ -56,6 +56,8 @@ impl Kinds {
     pub const SINGLETON: Kinds = Kinds(0b11 << 5 | 0b1111 << 9);
     /// Kinds that are never a pointer. A tagged flonum may be one.
     pub const IMMEDIATE: Kinds = Self::SINGLETON.or(Self::FIXNUM).or(Self::CHAR).or(Self::SYMBOL);
+    /// Kinds of objects that can hold other values.
+    pub const STRUCTURED: Kinds = Kinds(0b11 << 13 | 0b1111 << 17);
     /// Kinds for which `eqv` is more than `eq`.
     pub const HEAP_NUMBER: Kinds = Self::BIGNUM.or(Self::RATNUM).or(Self::COMPNUM);
 

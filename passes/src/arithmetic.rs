@@ -122,13 +122,6 @@ impl Dispatch<'_> {
         self.builder.jump(self.join, &[result]);
     }
 
-    fn can_be_fast(&self, operands: &[Operand], index: usize) -> bool {
-        let Some(operand) = operands.get(index) else { return has_fast_case(self.prim, operands) };
-        (operand.kinds & (Kinds::FIXNUM | Kinds::FLONUM))
-            .iter()
-            .any(|kind| self.can_be_fast(&narrowed(operands, index, kind), index + 1))
-    }
-
     /// Tests the operands from `index` on. Those before it are each of one kind.
     fn cases(&mut self, operands: &[Operand], index: usize) {
         let Some(operand) = operands.get(index) else {
@@ -146,7 +139,7 @@ impl Dispatch<'_> {
         let mut has_case = false;
         for kind in order {
             let operands = narrowed(operands, index, kind);
-            if !left.meets(kind) || !self.can_be_fast(&operands, index + 1) {
+            if !left.meets(kind) || !can_be_fast(self.prim, &operands) {
                 continue;
             }
             if left == kind {
@@ -200,7 +193,16 @@ impl Dispatch<'_> {
     }
 }
 
-fn narrowed(operands: &[Operand], index: usize, kinds: Kinds) -> Vec<Operand> {
+/// Whether some kinds that the operands can have give a fast case.
+pub(crate) fn can_be_fast(prim: Prim, operands: &[Operand]) -> bool {
+    let Some(open) = operands.iter().position(|operand| operand.kinds.count() > 1) else {
+        return has_fast_case(prim, operands);
+    };
+    let mut kinds = (operands[open].kinds & (Kinds::FIXNUM | Kinds::FLONUM)).iter();
+    kinds.any(|kind| can_be_fast(prim, &narrowed(operands, open, kind)))
+}
+
+pub(crate) fn narrowed(operands: &[Operand], index: usize, kinds: Kinds) -> Vec<Operand> {
     let mut operands = operands.to_vec();
     operands[index].kinds = kinds;
     operands

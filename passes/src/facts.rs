@@ -1,6 +1,6 @@
 //! What passing a test or a check shows about a value. Every analysis narrows by these rules.
 
-use crate::graph::Definitions;
+use crate::graph::{Definitions, Scoped, Visit, dominator_walk};
 use smallvec::SmallVec;
 use untag_ir::ssa::{
     BlockId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator, Test, Value,
@@ -45,6 +45,18 @@ impl Type {
             },
             _ => Type::ANY,
         }
+    }
+
+    /// What `value` is wherever it is used.
+    pub(crate) fn of(
+        value: Value,
+        function: &Function,
+        definitions: &Definitions,
+        program: &Program,
+    ) -> Type {
+        let origin = definitions.origin(value);
+        let made = definitions.get(origin).map_or(Type::ANY, |(op, _)| Type::made_by(op, program));
+        made.meet(Type::among(function.kinds(value) & function.kinds(origin)))
     }
 
     pub(crate) fn meet(self, other: Type) -> Type {
@@ -104,10 +116,11 @@ fn among(value: Value, kinds: Kinds, definitions: &Definitions) -> Fact {
 }
 
 /// What holds once `inst` has run.
-pub(crate) fn after_inst(inst: &Inst, definitions: &Definitions) -> Facts {
+pub(crate) fn after_inst(inst: &Inst, function: &Function, definitions: &Definitions) -> Facts {
     let fact = |index: usize, kinds: Kinds| among(inst.args[index], kinds, definitions);
     match inst.op {
         Op::Check(test) => [Fact { test, ..fact(0, Kinds::ANY) }].into_iter().collect(),
+        Op::Untag => [fact(0, function.rep(inst.results[0]).kinds())].into_iter().collect(),
         Op::Generic(prim) => (0..inst.args.len())
             .map(|index| fact(index, prim.info().param(index).kinds()))
             .collect(),
@@ -155,4 +168,55 @@ pub(crate) fn branch_conditions(function: &Function) -> IdMap<BlockId, Option<(V
         }
     }
     conditions
+}
+
+/// The types of values at one point of a walk over a function.
+pub(crate) struct Narrowed<'a> {
+    program: &'a Program,
+    function: &'a Function,
+    pub(crate) definitions: Definitions,
+    learnt: Scoped<Value, Type>,
+}
+
+impl<'a> Narrowed<'a> {
+    /// Visits each instruction and, as `None`, each terminator, dominators first. Tests and checks
+    /// on the way there narrow the types only if `narrows`.
+    pub(crate) fn walk(
+        program: &'a Program,
+        function: &'a Function,
+        narrows: bool,
+        mut visit: impl FnMut(&Narrowed, BlockId, Option<&'a Inst>),
+    ) {
+        let (definitions, conditions) = (Definitions::new(function), branch_conditions(function));
+        let mut here =
+            Narrowed { program, function, definitions, learnt: Scoped::filled(Type::ANY) };
+        for step in dominator_walk(function) {
+            let Visit::Enter(block) = step else {
+                here.learnt.leave();
+                continue;
+            };
+            here.learnt.enter();
+            if let Some((condition, outcome)) = conditions[block].filter(|_| narrows) {
+                here.learn(after_branch(condition, outcome, function, &here.definitions));
+            }
+            for inst in &function.blocks[block].insts {
+                visit(&here, block, Some(inst));
+                if narrows {
+                    here.learn(after_inst(inst, function, &here.definitions));
+                }
+            }
+            visit(&here, block, None);
+        }
+    }
+
+    pub(crate) fn type_of(&self, value: Value) -> Type {
+        let learnt = *self.learnt.get(self.definitions.origin(value));
+        Type::of(value, self.function, &self.definitions, self.program).meet(learnt)
+    }
+
+    fn learn(&mut self, facts: Facts) {
+        for Fact { value, test, outcome, .. } in facts {
+            self.learnt.set(value, self.type_of(value).after(test, outcome, self.program));
+        }
+    }
 }

@@ -1,6 +1,9 @@
 //! The passes, and the one list that orders them.
 
-use crate::{arithmetic, inline, prune, signatures, simplify};
+use crate::{
+    alias, arithmetic, coercions, fuse, inline, prune, ranges, repr, safety, signatures, simplify,
+    sink, split, switch, unroll, version,
+};
 use untag_ir::ssa::Program;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -81,6 +84,17 @@ passes! {
     SIMPLIFY "simplify" O1 simplify::run, "fold constants, call known closures directly, drop dead code";
     SIGNATURES "signatures" O1 signatures::run, "drop unused and constant parameters";
     INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
+    SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
+    SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
+    UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
+    VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
+    ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
+    RANGES "ranges" O2 ranges::run, "remove overflow and bounds checks that cannot fail";
+    REPR "repr" O2 repr::run, "store fields and elements untagged, and drop unread fields";
+    COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
+    FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
+    SWITCH "switch" O1 switch::run, "dispatch on constants by table or binary search";
+    SINK "sink" O1 sink::run, "move coercions and allocations to the paths that need them";
     ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
 }
 
@@ -90,8 +104,12 @@ const PIPELINE: &[Pass] = &[
     // Inlining shows closures to their calls, which gives the next round more to inline.
     PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
     PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE,
+    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE,
+    UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY, RANGES, SIMPLIFY,
+    SAFETY, SIMPLIFY, PRUNE, REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
     // Late, because analyses would rather read one instruction than its cases.
-    ARITHMETIC, SIMPLIFY, PRUNE,
+    ARITHMETIC, SIMPLIFY, FUSE, SWITCH, SINK, SIMPLIFY, PRUNE,
 ];
 
 /// Runs the pipeline on a program that verifies, and calls `after_each` after every pass. Returns

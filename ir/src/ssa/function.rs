@@ -85,16 +85,26 @@ impl Function {
 
     /// The blocks that the entry reaches, each before its successors but for back edges.
     pub fn reverse_postorder(&self) -> Vec<BlockId> {
+        self.reverse_postorder_by(|_| {})
+    }
+
+    /// As [`Self::reverse_postorder`], with each block's successors preferred as `sort` leaves them.
+    pub fn reverse_postorder_by(&self, sort: impl Fn(&mut [BlockId])) -> Vec<BlockId> {
+        let successors_of = |block: BlockId| {
+            let mut successors = self.blocks[block].end.successors();
+            sort(&mut successors);
+            successors
+        };
         let mut seen: IdMap<BlockId, bool> = IdMap::default();
         let mut order = Vec::with_capacity(self.blocks.len());
-        let mut stack = vec![(Self::entry(), self.blocks[Self::entry()].end.successors())];
+        let mut stack = vec![(Self::entry(), successors_of(Self::entry()))];
         seen[Self::entry()] = true;
         while let Some((block, successors)) = stack.last_mut() {
             match successors.pop() {
                 Some(next) if seen[next] => {}
                 Some(next) => {
                     seen[next] = true;
-                    stack.push((next, self.blocks[next].end.successors()));
+                    stack.push((next, successors_of(next)));
                 }
                 None => {
                     order.push(*block);

@@ -108,6 +108,10 @@ impl CallGraph {
         self.component[a] == self.component[b]
     }
 
+    pub(crate) fn calls_itself(&self, program: &Program, id: FuncId) -> bool {
+        callees(&program.functions[id]).any(|call| call.0 == Callee::Direct(id))
+    }
+
     pub(crate) fn callees_first(&self) -> impl DoubleEndedIterator<Item = FuncId> {
         self.components.iter().flatten().copied()
     }

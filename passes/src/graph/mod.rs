@@ -2,13 +2,19 @@
 
 mod calls;
 mod definitions;
+mod effects;
+mod live;
+mod loops;
 
 pub(crate) use calls::{CallGraph, CallSite, callees};
 pub(crate) use definitions::Definitions;
+pub(crate) use effects::Effects;
+pub(crate) use live::Live;
+pub(crate) use loops::Loops;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use untag_ir::IdMap;
-use untag_ir::ssa::{BlockId, Dominators, Function, Op, Value};
+use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Op, Program, Value};
+use untag_ir::{HashSet, IdMap};
 
 /// The strongly connected components of a graph on `0..count`, each after those that it points to.
 pub(crate) fn components(
@@ -42,6 +48,14 @@ pub(crate) fn count_uses(function: &Function) -> IdMap<Value, usize> {
     let ends = function.blocks.values().flat_map(|block| block.end.args());
     function.insts().flat_map(|inst| &inst.args).chain(ends).for_each(|&arg| uses[arg] += 1);
     uses
+}
+
+/// The fields that some instruction stores to. All others keep what they were made with.
+pub(crate) fn assigned_fields(program: &Program) -> HashSet<(LayoutId, u32)> {
+    let stored = |inst: &Inst| {
+        if let Op::Set(layout, field) = inst.op { Some((layout, field)) } else { None }
+    };
+    program.functions.values().flat_map(Function::insts).filter_map(stored).collect()
 }
 
 /// Roughly how many machine instructions a function takes.

@@ -88,10 +88,8 @@ pub(super) fn fold(
 
 impl Folder<'_> {
     pub(super) fn type_of(&self, value: Value) -> Type {
-        let origin = self.definitions.origin(value);
-        let made = self.definitions.get(origin).map(|(op, _)| Type::made_by(op, self.program));
-        let kinds = self.function.kinds(value) & self.function.kinds(origin);
-        Type::among(kinds).meet(made.unwrap_or(Type::ANY)).meet(*self.learnt.get(origin))
+        let learnt = *self.learnt.get(self.definitions.origin(value));
+        Type::of(value, self.function, &self.definitions, self.program).meet(learnt)
     }
 
     pub(super) fn is_immutable(&self, op: Op) -> bool {
@@ -184,7 +182,7 @@ impl Folder<'_> {
         }
         self.refine_result(&inst);
         self.definitions.record(&inst);
-        self.learn(&facts::after_inst(&inst, &self.definitions));
+        self.learn(&facts::after_inst(&inst, self.function, &self.definitions));
         let never_returns = matches!(inst.op, Op::Call(_))
             && inst.results.iter().any(|&result| self.function.kinds(result).is_empty());
         self.function.blocks[self.block].insts.push(inst);

@@ -13,12 +13,11 @@ mod temperature;
 use crate::edit::{compact, for_each_function};
 use crate::pipeline::Context;
 use untag_ir::HashSet;
-use untag_ir::ssa::{FuncId, Function, LayoutId, Op, Program};
+use untag_ir::ssa::{FuncId, Function, LayoutId, Program};
 
 const MAX_ROUNDS: usize = 6;
 
 pub(crate) struct Simplifier {
-    /// The fields that some instruction stores to. All others keep what they were made with.
     assigned_fields: HashSet<(LayoutId, u32)>,
     /// Whether to remember the outcomes of type tests and checks, which is safety analysis.
     narrows: bool,
@@ -26,12 +25,10 @@ pub(crate) struct Simplifier {
 
 impl Simplifier {
     pub(crate) fn new(program: &Program, context: &Context) -> Simplifier {
-        let insts = program.live_functions().flat_map(|(_, function)| function.insts());
-        let assigned_fields = insts.filter_map(|inst| match inst.op {
-            Op::Set(layout, field) => Some((layout, field)),
-            _ => None,
-        });
-        Simplifier { assigned_fields: assigned_fields.collect(), narrows: context.narrows }
+        Simplifier {
+            assigned_fields: crate::graph::assigned_fields(program),
+            narrows: context.narrows,
+        }
     }
 
     pub(crate) fn simplify(&self, program: &mut Program, id: FuncId, function: &mut Function) {

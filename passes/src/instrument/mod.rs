@@ -1,8 +1,13 @@
 //! Adds a counter to each operation that is measured. It runs last, so it changes no decision.
 
+mod explain;
+
 use crate::edit::{Builder, for_each_function};
-use untag_ir::ssa::{Callee, Function, Inst, Op, Program, Purpose, SiteId, Terminator};
-use untag_ir::{Prim, Rep};
+use crate::flow::Place;
+use untag_ir::ssa::{
+    Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
+};
+use untag_ir::{Arena, Prim, Rep};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -33,31 +38,61 @@ pub struct Counter {
 
 /// Returns the counters in the order of their numbers.
 pub fn instrument(program: &mut Program) -> Vec<Counter> {
+    let mut reasons = explain::reasons(program);
     let mut counters = Vec::new();
-    for_each_function(program, |program, _, function| {
+    for_each_function(program, |program, id, function| {
         for block in function.blocks.ids() {
             let mut builder = Builder::new(function, &mut program.constants, block);
-            let mut count = |builder: &mut Builder, category: Category, amount: &[_]| {
+            let mut count = |builder: &mut Builder, index: usize, category, amount: &[Value]| {
+                let reason = reasons.remove(&Place { function: id, block, index });
                 builder.effect(Op::Count(counters.len() as u32), amount);
-                counters.push(Counter { category, site: builder.site, reason: None });
+                counters.push(Counter { category, site: builder.site, reason });
             };
-            for inst in builder.take_insts() {
+            let insts = builder.take_insts();
+            let last = insts.len();
+            for (index, inst) in insts.into_iter().enumerate() {
                 builder.site = inst.site;
                 if let Some(category) = category(&inst, builder.function) {
-                    count(&mut builder, category, &[]);
+                    count(&mut builder, index, category, &[]);
                 }
-                builder.push(inst);
+                builder.push(inst.clone());
+                if let Some(bytes) = allocated_bytes(&inst, &program.layouts, &mut builder) {
+                    count(&mut builder, index, Category::Allocation, &[bytes]);
+                }
             }
             let end = &builder.function.blocks[block];
             if let Terminator::TailCall(callee, _) = end.end
                 && checks_arity(callee)
             {
                 builder.site = end.site;
-                count(&mut builder, Category::Check, &[]);
+                count(&mut builder, last, Category::Check, &[]);
             }
         }
     });
     counters
+}
+
+/// Leaves out big numbers, boxed floats, rest lists of unknown callees, and padding.
+fn allocated_bytes(
+    inst: &Inst,
+    layouts: &Arena<LayoutId, Layout>,
+    builder: &mut Builder,
+) -> Option<Value> {
+    const WORD: i64 = 8;
+    let element_bytes = match inst.op {
+        Op::New(layout) => {
+            let header = i64::from(layout != Program::pair_layout());
+            return Some(builder.int(WORD * (header + layouts[layout].fields.len() as i64)));
+        }
+        Op::NewVector(_) => return Some(builder.int(WORD * (1 + inst.args.len() as i64))),
+        Op::MakeVector(_) => WORD,
+        Op::Prim(Prim::MakeString) => 4,
+        Op::Prim(Prim::MakeBytevector) => 1,
+        _ => return None,
+    };
+    let (each, header) = (builder.int(element_bytes), builder.int(WORD));
+    let contents = builder.prim(Prim::FxMul, &[inst.args[0], each]);
+    Some(builder.prim(Prim::FxAdd, &[contents, header]))
 }
 
 fn checks_arity(callee: Callee) -> bool {

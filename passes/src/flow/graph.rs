@@ -1,0 +1,96 @@
+//! Nodes, the inclusions between them, and propagation along those.
+
+use super::heap::Heap;
+use super::sets::Set;
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use untag_ir::ssa::{ShapeId, SiteId};
+use untag_ir::{Arena, HashSet, Kinds, define_id};
+
+define_id!(pub(super) Node, "n");
+define_id!(
+    /// An instruction, to be evaluated again when a set that it reads grows.
+    pub(super) Rule, "r"
+);
+
+/// What a node lets in.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Filter {
+    pub(super) kinds: Kinds,
+    /// A shape that objects must have, or with `false` must not.
+    pub(super) shape: Option<(ShapeId, bool)>,
+}
+
+pub(super) struct NodeData {
+    set: Set,
+    pub(super) filter: Filter,
+    pub(super) successors: SmallVec<[Node; 2]>,
+    watchers: SmallVec<[Rule; 2]>,
+    /// The instruction that makes this node's values, when they do not flow in from elsewhere.
+    pub(super) source: Option<SiteId>,
+    is_queued: bool,
+}
+
+#[derive(Default)]
+pub(super) struct Graph {
+    pub(super) nodes: Arena<Node, NodeData>,
+    edges: HashSet<(Node, Node)>,
+    grown: VecDeque<Node>,
+}
+
+impl Graph {
+    pub(super) fn add_filtered(&mut self, filter: Filter) -> Node {
+        let (successors, watchers) = (SmallVec::new(), SmallVec::new());
+        let (set, source) = (Set::EMPTY, None);
+        self.nodes.alloc(NodeData { set, filter, successors, watchers, source, is_queued: false })
+    }
+
+    pub(super) fn add_node(&mut self, kinds: Kinds) -> Node {
+        self.add_filtered(Filter { kinds, shape: None })
+    }
+
+    pub(super) fn set(&self, node: Node) -> Set {
+        self.nodes[node].set
+    }
+
+    pub(super) fn watch(&mut self, node: Node, rule: Rule) {
+        self.nodes[node].watchers.push(rule);
+    }
+
+    pub(super) fn include(&mut self, heap: &mut Heap, node: Node, set: Set) {
+        let data = &mut self.nodes[node];
+        if data.set == set {
+            return;
+        }
+        let admitted = heap.filter(set, data.filter);
+        let grown = heap.union(data.set, admitted);
+        if grown != data.set {
+            data.set = grown;
+            if !std::mem::replace(&mut data.is_queued, true) {
+                self.grown.push_back(node);
+            }
+        }
+    }
+
+    pub(super) fn connect(&mut self, heap: &mut Heap, from: Node, to: Node) {
+        if from != to && self.edges.insert((from, to)) {
+            self.nodes[from].successors.push(to);
+            self.include(heap, to, self.set(from));
+        }
+    }
+
+    /// Propagates until nothing grows, and reports the rules that read a set which did.
+    pub(super) fn propagate(&mut self, heap: &mut Heap, mut wake: impl FnMut(Rule)) {
+        loop {
+            while let Some((from, to)) = heap.pending_edges.pop() {
+                self.connect(heap, from, to);
+            }
+            let Some(node) = self.grown.pop_front() else { return };
+            self.nodes[node].is_queued = false;
+            self.nodes[node].watchers.iter().copied().for_each(&mut wake);
+            for index in 0..self.nodes[node].successors.len() {
+                self.include(heap, self.nodes[node].successors[index], self.set(node));
+            }
+        }
+    }
+}

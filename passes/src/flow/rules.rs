@@ -1,0 +1,513 @@
+//! The constraints of each instruction, and the loop that solves them.
+
+use super::calls::Calls;
+use super::graph::{Filter, Graph, Node, Rule};
+use super::heap::{ANY_READ, ANY_WRITE, FIRST_ELEMENT, Heap, Object, ObjectKind};
+use super::sets::Set;
+use super::{Flow, Place};
+use crate::facts::{self, Fact};
+use crate::graph::{Definitions, Scoped, Visit, dominator_walk};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use untag_ir::ssa::{
+    BlockId, FuncId, Function, GlobalId, Inst, LayoutId, Op, Program, ShapeId, Terminator, Test,
+    Value,
+};
+use untag_ir::{Arena, ConstId, Constant, HashMap, IdMap, Kinds, Prim};
+
+/// Vectors up to this length have a node for each element, as programs use them for records.
+const MAX_ELEMENTS: usize = 48;
+/// The pairs of a literal list from this one on are one object.
+const MAX_SPINE: usize = 8;
+
+pub(super) type Operands = SmallVec<[Node; 4]>;
+
+/// The nodes of one function.
+#[derive(Clone)]
+pub(super) struct Body {
+    pub(super) nodes: IdMap<Value, Option<Node>>,
+    /// For each instruction of each block, then for its terminator.
+    pub(super) operands: IdMap<BlockId, Vec<Operands>>,
+    pub(super) is_reached: IdMap<BlockId, bool>,
+    pub(super) returns: Operands,
+    fixnums: HashMap<Value, i64>,
+}
+
+pub(super) struct Solver<'a> {
+    pub(super) program: &'a Program,
+    pub(super) graph: Graph,
+    pub(super) heap: Heap,
+    bodies: IdMap<FuncId, Option<Body>>,
+    pub(super) calls: Calls,
+    rules: Arena<Rule, Place>,
+    queue: VecDeque<Rule>,
+    is_queued: IdMap<Rule, bool>,
+    globals: HashMap<GlobalId, Node>,
+    closures: HashMap<ShapeId, Object>,
+    literals: HashMap<ConstId, Object>,
+    /// The object that each allocating instruction makes.
+    pub(super) made: HashMap<Rule, Object>,
+    /// The offending values of failed checks.
+    pub(super) failures: Node,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn solve(program: &'a Program) -> Flow {
+        let mut graph = Graph::default();
+        let mut solver = Solver {
+            program,
+            failures: graph.add_node(Kinds::ANY),
+            graph,
+            heap: Heap::new(),
+            bodies: IdMap::default(),
+            calls: Calls::default(),
+            rules: Arena::default(),
+            queue: VecDeque::new(),
+            is_queued: IdMap::default(),
+            globals: HashMap::default(),
+            closures: HashMap::default(),
+            literals: HashMap::default(),
+            made: HashMap::default(),
+        };
+        solver.enter(program.main);
+        solver.enter_failure_handler();
+        loop {
+            let Solver { graph, heap, queue, is_queued, .. } = &mut solver;
+            graph.propagate(heap, |rule| {
+                if !std::mem::replace(&mut is_queued[rule], true) {
+                    queue.push_back(rule);
+                }
+            });
+            if solver.queue.is_empty() && !solver.serve_crowd() {
+                return Flow { graph: solver.graph, heap: solver.heap, bodies: solver.bodies };
+            }
+            while let Some(rule) = solver.queue.pop_front() {
+                solver.is_queued[rule] = false;
+                solver.evaluate(rule);
+            }
+        }
+    }
+
+    pub(super) fn connect(&mut self, from: Node, to: Node) {
+        self.graph.connect(&mut self.heap, from, to);
+    }
+
+    pub(super) fn include(&mut self, node: Node, set: Set) {
+        self.graph.include(&mut self.heap, node, set);
+    }
+
+    pub(super) fn include_object(&mut self, node: Node, object: Object) {
+        let set = self.heap.only(object);
+        self.include(node, set);
+    }
+
+    pub(super) fn objects(&self, node: Node) -> SmallVec<[Object; 8]> {
+        self.heap.members(self.graph.set(node)).into()
+    }
+
+    pub(super) fn body(&mut self, id: FuncId) -> &mut Body {
+        if self.bodies[id].is_none() {
+            self.bodies[id] = Some(self.make_nodes(&self.program.functions[id]));
+        }
+        self.bodies[id].as_mut().expect("it was just made")
+    }
+
+    /// Reaches a function, and returns the nodes of its parameters.
+    pub(super) fn enter(&mut self, id: FuncId) -> Operands {
+        self.reach(id, Function::entry());
+        self.nodes(id, self.program.functions[id].params())
+    }
+
+    fn nodes(&mut self, id: FuncId, values: &[Value]) -> Operands {
+        let body = self.body(id);
+        values.iter().filter_map(|&value| body.nodes[value]).collect()
+    }
+
+    fn reach(&mut self, function: FuncId, block: BlockId) {
+        if std::mem::replace(&mut self.body(function).is_reached[block], true) {
+            return;
+        }
+        for index in 0..self.body(function).operands[block].len() {
+            let rule = self.rules.alloc(Place { function, block, index });
+            let operands = self.body(function).operands[block][index].clone();
+            let watched = watched_operands(&self.program.functions[function].blocks[block], index);
+            operands.iter().take(watched).for_each(|&node| self.graph.watch(node, rule));
+            self.is_queued[rule] = true;
+            self.queue.push_back(rule);
+        }
+    }
+
+    fn make_nodes(&mut self, function: &Function) -> Body {
+        let definitions = Definitions::new(function);
+        let conditions = facts::branch_conditions(function);
+        let mut body = Body {
+            nodes: IdMap::default(),
+            operands: IdMap::default(),
+            is_reached: IdMap::default(),
+            returns: function.returns.iter().map(|rep| self.graph.add_node(rep.kinds())).collect(),
+            fixnums: HashMap::default(),
+        };
+        // The node of each origin, as narrowed at this point of the walk.
+        let mut current: Scoped<Value, Option<Node>> = Scoped::filled(None);
+        for visit in dominator_walk(function) {
+            let Visit::Enter(id) = visit else {
+                current.leave();
+                continue;
+            };
+            current.enter();
+            let block = &function.blocks[id];
+            let operands = |args: &[Value], current: &Scoped<Value, Option<Node>>| -> Operands {
+                args.iter().filter_map(|&arg| *current.get(definitions.origin(arg))).collect()
+            };
+            for &param in &block.params {
+                body.nodes[param] = Some(self.graph.add_node(function.kinds(param)));
+                current.set(param, body.nodes[param]);
+            }
+            if let Some((condition, outcome)) = conditions[id] {
+                for fact in facts::after_branch(condition, outcome, function, &definitions) {
+                    self.narrow(fact, &mut current);
+                }
+            }
+            for inst in &block.insts {
+                body.operands[id].push(operands(&inst.args, &current));
+                for fact in facts::after_inst(inst, function, &definitions) {
+                    self.narrow(fact, &mut current);
+                }
+                for &result in &inst.results {
+                    let origin = definitions.origin(result);
+                    if origin == result {
+                        current.set(result, Some(self.graph.add_node(function.kinds(result))));
+                        body.fixnums.extend(
+                            definitions
+                                .fixnum(result, &self.program.constants)
+                                .map(|n| (result, n)),
+                        );
+                    }
+                    body.nodes[result] = *current.get(origin);
+                }
+            }
+            body.operands[id].push(operands(block.end.args(), &current));
+        }
+        body
+    }
+
+    fn filter(&self, test: Test, outcome: bool) -> Filter {
+        let kinds = facts::Type::ANY.after(test, outcome, self.program).kinds;
+        let shape = if let Test::Shape(shape) = test { Some((shape, outcome)) } else { None };
+        Filter { kinds, shape }
+    }
+
+    fn narrow(&mut self, fact: Fact, current: &mut Scoped<Value, Option<Node>>) {
+        let Some(before) = *current.get(fact.value) else { return };
+        let (mut filter, known) =
+            (self.filter(fact.test, fact.outcome), self.graph.nodes[before].filter);
+        if filter.shape.is_some() || !known.kinds.is_within(filter.kinds) {
+            filter.kinds &= known.kinds;
+            let after = self.graph.add_filtered(filter);
+            self.connect(before, after);
+            current.set(fact.value, Some(after));
+        }
+    }
+
+    fn evaluate(&mut self, rule: Rule) {
+        let Place { function, block: id, index } = self.rules[rule];
+        let block = &self.program.functions[function].blocks[id];
+        let args = self.body(function).operands[id][index].clone();
+        if let Some(inst) = block.insts.get(index) {
+            return self.evaluate_inst(rule, function, inst, &args);
+        }
+        let returns = self.body(function).returns.clone();
+        match &block.end {
+            Terminator::Jump(target, _) => {
+                self.reach(function, *target);
+                let params =
+                    self.nodes(function, &self.program.functions[function].blocks[*target].params);
+                self.connect_all(&args, &params);
+            }
+            Terminator::Branch(_, then, otherwise) => {
+                for (target, outcome) in [(then, Kinds::TRUE), (otherwise, Kinds::FALSE)] {
+                    if self.graph.set(args[0]).kinds.meets(outcome) {
+                        self.reach(function, *target);
+                    }
+                }
+            }
+            Terminator::Switch(..) => {
+                block.end.successors().iter().for_each(|&to| self.reach(function, to))
+            }
+            Terminator::Return(_) => self.connect_all(&args, &returns),
+            Terminator::TailCall(callee, _) => self.call(rule, *callee, &args, &returns),
+            Terminator::Resume(_) => {
+                self.access(args[0], ObjectKind::Continuation, |solver, fields| {
+                    solver.connect(args[1], fields[0]);
+                })
+            }
+            Terminator::Fail(..) => self.connect_all(&args, &[self.failures]),
+            Terminator::Unreachable => {}
+        }
+    }
+
+    pub(super) fn connect_all(&mut self, from: &[Node], to: &[Node]) {
+        from.iter().zip(to).for_each(|(&from, &to)| self.connect(from, to));
+    }
+
+    fn evaluate_inst(&mut self, rule: Rule, function: FuncId, inst: &Inst, args: &[Node]) {
+        let results = self.nodes(function, &inst.results);
+        let constant_operand = |solver: &mut Self, at: usize| {
+            solver.body(function).fixnums.get(&inst.args[at]).copied()
+        };
+        let made = match inst.op {
+            Op::Const(id) => self.literal(id),
+            Op::Is(test, _) => {
+                let operand = self.graph.set(args[0]);
+                let is_possible =
+                    |outcome| !self.heap.kinds_after(operand, test, outcome).is_empty();
+                truth(is_possible(true), is_possible(false))
+            }
+            Op::Check(test) => return self.fail_unless(args[0], test),
+            Op::Prim(prim) | Op::Generic(prim) => {
+                for (index, &arg) in
+                    args.iter().enumerate().filter(|_| inst.op == Op::Generic(prim))
+                {
+                    self.fail_unless(arg, Test::Kinds(prim.info().param(index).kinds()));
+                }
+                let sets: SmallVec<[Set; 4]> =
+                    args.iter().map(|&arg| self.graph.set(arg)).collect();
+                primitive(prim, inst.op == Op::Generic(prim), &sets)
+            }
+            Op::New(layout) => {
+                let object = self.fixed_object(rule, layout);
+                let fields = self.heap.objects[object].fields.clone();
+                self.connect_all(args, &fields);
+                self.heap.only(object)
+            }
+            Op::Get(layout, field) | Op::Set(layout, field) => {
+                return self.access_fixed(rule, layout, args[0], |solver, fields| {
+                    match results.first() {
+                        Some(&result) => solver.connect(fields[field as usize], result),
+                        None => solver.connect(args[1], fields[field as usize]),
+                    }
+                });
+            }
+            Op::NewVector(_) => {
+                let object = self.vector_object(Some(args.len() as i64), args.len());
+                for (index, &element) in args.iter().enumerate() {
+                    self.connect(
+                        element,
+                        element_node(
+                            &self.heap.objects[object].fields,
+                            Some(index as i64),
+                            ANY_WRITE,
+                        ),
+                    );
+                }
+                self.heap.only(object)
+            }
+            Op::MakeVector(_) => {
+                let length = constant_operand(self, 0);
+                let object = self.vector_object(length, length.map_or(0, |length| length as usize));
+                self.connect(args[1], self.heap.objects[object].fields[ANY_WRITE]);
+                self.heap.only(object)
+            }
+            Op::VectorGet(_) | Op::VectorSet(_) => {
+                let index = constant_operand(self, 1);
+                return self.access(args[0], ObjectKind::Vector, |solver, fields| {
+                    match results.first() {
+                        Some(&result) => {
+                            solver.connect(element_node(fields, index, ANY_READ), result)
+                        }
+                        None => solver.connect(args[2], element_node(fields, index, ANY_WRITE)),
+                    }
+                });
+            }
+            Op::GlobalGet(global) | Op::GlobalSet(global) => {
+                let node =
+                    *self.globals.entry(global).or_insert_with(|| self.graph.add_node(Kinds::ANY));
+                self.connect_all(args, &[node]);
+                return self.connect_all(&[node], &results);
+            }
+            Op::Call(callee) => return self.call(rule, callee, args, &results),
+            _ => return,
+        };
+        if let Some(&result) = results.first() {
+            self.graph.nodes[result].source = Some(inst.site);
+            self.include(result, made);
+        }
+    }
+
+    fn fail_unless(&mut self, operand: Node, test: Test) {
+        if self.program.failure_handler.is_some() {
+            let failing = self.heap.filter(self.graph.set(operand), self.filter(test, false));
+            self.include(self.failures, failing);
+        }
+    }
+
+    pub(super) fn access(
+        &mut self,
+        holder: Node,
+        kind: ObjectKind,
+        mut visit: impl FnMut(&mut Self, &[Node]),
+    ) {
+        for object in self.objects(holder) {
+            if self.heap.objects[object].kind == kind {
+                let fields: SmallVec<[Node; 8]> = self.heap.objects[object].fields[..].into();
+                visit(self, &fields);
+            }
+        }
+    }
+
+    fn access_fixed(
+        &mut self,
+        rule: Rule,
+        layout: LayoutId,
+        holder: Node,
+        mut visit: impl FnMut(&mut Self, &[Node]),
+    ) {
+        if self.program.shape_of(layout).rep() == untag_ir::Rep::Procedure {
+            let object = self.fixed_object(rule, layout);
+            visit(self, &self.heap.objects[object].fields.clone());
+        } else {
+            self.access(holder, ObjectKind::Fixed(self.program.layouts[layout].shape), visit);
+        }
+    }
+
+    pub(super) fn fresh_nodes(&mut self, count: usize) -> Vec<Node> {
+        (0..count).map(|_| self.graph.add_node(Kinds::ANY)).collect()
+    }
+
+    pub(super) fn closure_object(&mut self, shape: ShapeId) -> Object {
+        let add = || self.heap.add(ObjectKind::Closure(shape), Kinds::PROCEDURE, Vec::new());
+        *self.closures.entry(shape).or_insert_with(add)
+    }
+
+    pub(super) fn pair_object(&mut self) -> Object {
+        let (shape, fields) =
+            (self.program.layouts[Program::pair_layout()].shape, self.fresh_nodes(2));
+        self.heap.add(ObjectKind::Fixed(shape), Kinds::PAIR, fields)
+    }
+
+    fn fixed_object(&mut self, rule: Rule, layout: LayoutId) -> Object {
+        let (shape, count) =
+            (self.program.layouts[layout].shape, self.program.layouts[layout].fields.len());
+        let kinds = self.program.shapes[shape].rep().kinds();
+        let object = match kinds {
+            Kinds::PROCEDURE => self.closure_object(shape),
+            _ => *self
+                .made
+                .entry(rule)
+                .or_insert_with(|| self.heap.add(ObjectKind::Fixed(shape), kinds, Vec::new())),
+        };
+        // Layouts of one shape can differ in length, and merged objects must not.
+        let longest = count.max(self.calls.most_fields(self.program, shape));
+        let missing =
+            self.fresh_nodes(longest.saturating_sub(self.heap.objects[object].fields.len()));
+        self.heap.objects[object].fields.extend(missing);
+        object
+    }
+
+    fn vector_object(&mut self, length: Option<i64>, count: usize) -> Object {
+        let fields =
+            self.fresh_nodes(FIRST_ELEMENT + if count <= MAX_ELEMENTS { count } else { 0 });
+        self.connect(fields[ANY_WRITE], fields[ANY_READ]);
+        for &element in &fields[FIRST_ELEMENT..] {
+            self.connect(fields[ANY_WRITE], element);
+            self.connect(element, fields[ANY_READ]);
+        }
+        let object = self.heap.add(ObjectKind::Vector, Kinds::VECTOR, fields);
+        self.heap.objects[object].length = length;
+        object
+    }
+
+    fn literal(&mut self, id: ConstId) -> Set {
+        let mut unfilled = Vec::new();
+        let set = self.literal_part(id, None, 0, &mut unfilled);
+        while let Some((id, object, depth)) = unfilled.pop() {
+            let fields = self.heap.objects[object].fields.clone();
+            match &self.program.constants[id] {
+                Constant::Pair(car, cdr) => {
+                    let car = self.literal_part(*car, None, 0, &mut unfilled);
+                    let cdr = self.literal_part(*cdr, Some(object), depth + 1, &mut unfilled);
+                    self.include(fields[0], car);
+                    self.include(fields[1], cdr);
+                }
+                Constant::Vector(elements) => {
+                    for (index, &element) in (0..).zip(elements) {
+                        let element = self.literal_part(element, None, 0, &mut unfilled);
+                        self.include(element_node(&fields, Some(index), ANY_WRITE), element);
+                    }
+                }
+                _ => {}
+            }
+        }
+        set
+    }
+
+    /// `previous` is the pair whose cdr this is, `depth` pairs along its list.
+    fn literal_part(
+        &mut self,
+        id: ConstId,
+        previous: Option<Object>,
+        depth: usize,
+        unfilled: &mut Vec<(ConstId, Object, usize)>,
+    ) -> Set {
+        if let Some(&object) = self.literals.get(&id) {
+            return self.heap.only(object);
+        }
+        let object = match &self.program.constants[id] {
+            Constant::Pair(..) => {
+                previous.filter(|_| depth > MAX_SPINE).unwrap_or_else(|| self.pair_object())
+            }
+            Constant::Vector(elements) => {
+                self.vector_object(Some(elements.len() as i64), elements.len())
+            }
+            Constant::Procedure(shape) => self.closure_object(*shape),
+            atom => return Set::atoms(atom.kind()),
+        };
+        self.literals.insert(id, object);
+        unfilled.push((id, object, depth));
+        self.heap.only(object)
+    }
+}
+
+/// How many of the first operands decide what the rule does. The others only flow.
+fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
+    use untag_ir::ssa::Callee::Direct;
+    match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+        (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
+        (Some(Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) | Op::Tag | Op::Untag), _)
+        | (Some(Op::Call(Direct(_)) | Op::GlobalSet(_) | Op::CheckRange), _)
+        | (
+            None,
+            Terminator::Jump(..) | Terminator::Return(_) | Terminator::TailCall(Direct(_), _),
+        ) => 0,
+        _ => 1,
+    }
+}
+
+fn element_node(fields: &[Node], index: Option<i64>, otherwise: usize) -> Node {
+    let element = index.and_then(|index| fields[FIRST_ELEMENT..].get(usize::try_from(index).ok()?));
+    element.copied().unwrap_or(fields[otherwise])
+}
+
+fn truth(can_be_true: bool, can_be_false: bool) -> Set {
+    let kind = |is_possible: bool, kinds: Kinds| if is_possible { kinds } else { Kinds::NONE };
+    Set::atoms(kind(can_be_true, Kinds::TRUE) | kind(can_be_false, Kinds::FALSE))
+}
+
+fn primitive(prim: Prim, is_generic: bool, args: &[Set]) -> Set {
+    let kinds: SmallVec<[Kinds; 4]> = args.iter().map(|set| set.kinds).collect();
+    let result = if is_generic {
+        crate::arithmetic::result_kinds(prim, &kinds)
+    } else {
+        prim.result_kinds(&kinds)
+    };
+    match (prim, args) {
+        _ if result.is_empty() => Set::EMPTY,
+        (Prim::Not, [a]) => truth(a.kinds.meets(Kinds::FALSE), a.kinds.meets(Kinds::TRUE)),
+        (Prim::Eq | Prim::Eqv, [a, b]) => truth(a.kinds.meets(b.kinds), true),
+        (Prim::Inexact, _) => Set { hints: Set::atoms(Kinds::FLONUM).hints, ..Set::atoms(result) },
+        (_, [a, b]) if prim.info().form == untag_ir::prim::Form::Generic => {
+            Set { hints: a.hints.combined(b.hints).within(result), ..Set::atoms(result) }
+        }
+        _ => Set::atoms(result),
+    }
+}

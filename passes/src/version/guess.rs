@@ -1,0 +1,60 @@
+//! Guesses whether a number of unknown kind is a fixnum or a flonum. A wrong guess costs only time.
+
+use crate::flow::Hints;
+use smallvec::{SmallVec, smallvec};
+use untag_ir::ssa::{Function, Op, Value};
+use untag_ir::{IdMap, Kinds, Prim};
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Guess {
+    /// It comes from outside, and nothing says.
+    #[default]
+    Open,
+    Fixnum,
+    Flonum,
+    /// The program makes both.
+    Either,
+}
+
+/// By the numbers that can flow to each value; failing that, by those that it is computed with.
+pub(super) fn guesses(function: &Function, hints: impl Fn(Value) -> Hints) -> IdMap<Value, Guess> {
+    let mut guesses: IdMap<Value, Guess> = IdMap::default();
+    for value in function.values.ids() {
+        guesses[value] = match hints(value) {
+            Hints { fixnum: true, flonum: true, .. } => Guess::Either,
+            Hints { flonum: true, .. } => Guess::Flonum,
+            Hints { fixnum: true, unknown: false, .. } => Guess::Fixnum,
+            _ => Guess::Open,
+        };
+    }
+    for block in function.blocks.values().rev() {
+        for inst in block.insts.iter().rev().filter(|inst| matches!(inst.op, Op::Generic(_))) {
+            let related = || inst.args.iter().chain(&inst.results);
+            if inst.op != Op::Generic(Prim::Inexact)
+                && related().any(|&value| guesses[value] == Guess::Flonum)
+            {
+                for &arg in &inst.args {
+                    if guesses[arg] == Guess::Open {
+                        guesses[arg] = Guess::Flonum;
+                    }
+                }
+            }
+        }
+    }
+    guesses
+}
+
+/// The kinds worth a fast path for an operand, the likeliest first. `other` is what the operand
+/// beside it is known to be.
+pub(super) fn likely_kinds(guess: Guess, prim: Prim, other: Kinds) -> SmallVec<[Kinds; 2]> {
+    match guess {
+        _ if prim.flonum_method().is_none() && prim != Prim::Inexact => smallvec![Kinds::FIXNUM],
+        Guess::Fixnum => smallvec![Kinds::FIXNUM],
+        Guess::Flonum => smallvec![Kinds::FLONUM],
+        Guess::Open if other == Kinds::FLONUM || prim == Prim::Div => smallvec![Kinds::FLONUM],
+        Guess::Open => smallvec![Kinds::FIXNUM],
+        Guess::Either if other == Kinds::FLONUM => smallvec![Kinds::FLONUM],
+        Guess::Either if other == Kinds::FIXNUM => smallvec![Kinds::FIXNUM, Kinds::FLONUM],
+        Guess::Either => smallvec![Kinds::FLONUM, Kinds::FIXNUM],
+    }
+}
