@@ -1,0 +1,65 @@
+;; R7RS 6.10 and 4.2: procedures, continuations, values, parameters and promises.
+(import (scheme base) (scheme write) (scheme lazy))
+(include "show.inc")
+
+(show (apply list 1 2 '(3)) (apply apply + '(1 (2 3))) (try (apply + 1)) (procedure? apply))
+(show (map + '(1 2 3) '(10 20)) (map list '(1 2) '(3 4) '(5 6 7)) (try (map - '(1 . 2))))
+(for-each show '(1 2) '(a b) '(x y z))
+
+(show (all-values (values)) (all-values 1) (all-values (values 1 2 3))
+      (all-values (values 1 2 3 4 5 6)) (all-values (call/cc (lambda (k) (k 1 2)))))
+(show (call-with-values (lambda () (values 1 2)) (lambda (a . rest) (list a rest)))
+      (try (call-with-values (lambda () (values 1 2)) (lambda (a) a)))
+      (try (let-values (((a b) 1)) a)))
+(let ((a 'outer))
+  (show (let-values (((a b) (values 1 2)) ((c) (values a)) (all (values 3 4))) (list a b c all))
+        (let*-values (((a b) (values 1 2)) ((c) (values a))) (list a b c))))
+(define-values (q r . others) (values 1 2 3 4))
+(define-values everything (values 5 6))
+(show q r others everything (let () (define-values (x y) (floor/ 7 2)) (list x y)))
+
+(define trail '())
+(define (note! x) (set! trail (cons x trail)))
+(define (show-trail!) (show (reverse trail)) (set! trail '()))
+(define (noting name thunk)
+  (dynamic-wind (lambda () (note! (list 'in name))) thunk (lambda () (note! (list 'out name)))))
+
+;; A jump from one branch of the tree of extents to another leaves their common part alone.
+(noting 'root
+        (lambda ()
+          (let ((k (noting 'a (lambda () (noting 'b (lambda () (call/cc (lambda (k) k))))))))
+            (when k (noting 'c (lambda () (k #f)))))))
+(show-trail!)
+(show (all-values (noting 'v (lambda () (values 1 2)))))
+(show-trail!)
+
+;; A second return from a mapping leaves the first result as it was.
+(define (twice mapper items)
+  (let ((again #f) (results '()))
+    (define (visit x) (call/cc (lambda (k) (when (= x 2) (set! again k)) x)))
+    (let ((result (mapper visit items)))
+      (set! results (cons result results))
+      (if (null? (cdr results)) (again 'new) results))))
+(show (twice map '(1 2 3)) (twice vector-map #(1 2 3)))
+
+(define width (make-parameter 1 (lambda (x) (* x 10))))
+(define plain (make-parameter 'a))
+(show (width) (parameterize ((width 2) (plain (width))) (list (width) (plain))) (width) (plain))
+(show (try (parameterize ((width 'x)) 1)) (try (parameterize ((5 1)) 1)) (width))
+(let ((k (parameterize ((plain 'inside)) (let ((k (call/cc values))) (note! (plain)) k))))
+  (note! (plain))
+  (when k (k #f)))
+(show-trail!)
+
+(define runs 0)
+(define once (delay (begin (set! runs (+ runs 1)) runs)))
+(show (force once) (force once) (promise? once) (force 5) (force (make-promise 6)))
+(show (promise? (force (delay (delay 1)))))
+(define (countdown n) (delay-force (if (= n 0) (delay 'done) (countdown (- n 1)))))
+(show (force (countdown 100000)))
+(define reentrant
+  (delay (begin (set! runs (+ runs 1)) (if (> runs 4) runs (begin (force reentrant) 'late)))))
+(show (force reentrant))
+(let* ((inner (delay (begin (note! 'ran) 1))) (outer (delay-force inner)))
+  (show (force outer) (force inner)))
+(show-trail!)

@@ -1,0 +1,22 @@
+;; R7RS 6.4: pairs and lists.
+(import (scheme base) (scheme write) (scheme cxr))
+(include "show.inc")
+
+(define ring (list 1 2))
+(set-cdr! (cdr ring) ring)
+
+(show (list? '()) (list? '(1 . 2)) (list? ring) (length '(1 2 3)) (try (length ring)))
+(show (cadr '(1 2)) (cdaddr '(1 2 (3 4))) (try (cadr '(1))) (make-list 2 'x) (try (make-list -1)))
+(show (append) (append '(1)) (append '(1) 2) (append '() '(1) '(2 3) '(4)) (try (append 1 '())))
+(let ((tail (list 3))) (show (eq? tail (cddr (append '(1 2) tail)))))
+(show (reverse '(1 (2 3) 4)) (try (reverse '(1 . 2))))
+(show (list-tail '(1 2 3) 3) (list-ref ring 5) (try (list-ref '(1) 1)) (try (list-tail '(1) -1)))
+(let* ((original (list 1 2 3)) (copy (list-copy original)))
+  (list-set! copy 1 'two)
+  (show original copy (list-copy '(1 . 2)) (list-copy 5)))
+(show (memq 'c '(a b c d)) (memv 1.5 '(1 1.5)) (member "b" '("a" "b")) (member 2.0 '(1 2) =))
+(show (memq 'z '(a)) (try (memq 'z '(a . b))))
+(show (assq 'b '((a 1) (b 2))) (assv 2 '((1 . a))) (assoc '(k) '(((k) . v)))
+      (assoc 2.0 '((2 . x)) =))
+(show (try (assq 'a '(1))))
+(show (length (map (lambda (x) x) (append (make-list 200000 0) '(1)))))
