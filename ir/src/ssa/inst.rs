@@ -38,6 +38,11 @@ pub enum Op {
     Generic(Prim),
     /// `fields -> object`.
     New(LayoutId),
+    /// As `New`, in the function's frame. The object is never a block's argument, and its fields
+    /// are roots for as long as its value is live.
+    NewInFrame(LayoutId),
+    /// `object ->`. Does nothing but keep an object in the frame live up to here.
+    KeepAlive,
     /// `object -> field`.
     Get(LayoutId, u32),
     /// `object, field ->`.
@@ -53,6 +58,15 @@ pub enum Op {
     GlobalGet(GlobalId),
     GlobalSet(GlobalId),
     Call(Callee),
+    /// Marks the heap's allocation point in the function's mark with this number.
+    RegionStart(u32),
+    /// `survivors -> survivors`, none of them scalar. Frees what was allocated since the mark and the
+    /// last `Pin`, then marks again. Only the survivors may lead there, and what they lead to is
+    /// moved. It frees nothing if that is much, or if a collection or a continuation came between.
+    RegionFree(u32),
+    /// Keeps all that is allocated so far from being freed with a region. With a `dyn` operand, it
+    /// need do so only if that is a pointer.
+    Pin,
     /// Adds its `int` operand, or else 1, to the counter with this number.
     Count(u32),
 }

@@ -50,7 +50,16 @@ pub(super) fn of_op(
         Op::Prim(prim) => of_prim(prim),
         Op::Generic(prim) if prim.info().form == Form::Generic => of_prim(prim),
         Op::Generic(prim) => Err(format!("`{}` is not generic", prim.info().name)),
-        Op::New(id) => object(program, id).and_then(|(rep, fields)| takes(fields, &[rep])),
+        Op::KeepAlive => takes(&[untagged(args.first().copied())?], &[]),
+        Op::RegionStart(_) => takes(&[], &[]),
+        Op::RegionFree(_) if args.iter().any(|rep| rep.is_scalar()) => {
+            Err("a scalar cannot be a survivor".to_owned())
+        }
+        Op::RegionFree(_) => takes(args, args),
+        Op::Pin => takes(if args.is_empty() { &[] } else { &[Dyn] }, &[]),
+        Op::New(id) | Op::NewInFrame(id) => {
+            object(program, id).and_then(|(rep, fields)| takes(fields, &[rep]))
+        }
         Op::Get(id, index) => field(program, id, index).and_then(|[of, rep]| gives([of], rep)),
         Op::Set(id, index) => takes(&field(program, id, index)?, &[]),
         Op::NewVector(Elements::Mixed) | Op::MakeVector(Elements::Mixed) => {

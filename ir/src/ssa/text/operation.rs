@@ -38,6 +38,8 @@ operations! {
     "check-range" CheckRange;
     "generic" Generic(prim);
     "new" New(layout);
+    "new-in-frame" NewInFrame(layout);
+    "keep-alive" KeepAlive;
     "get" Get(layout, field);
     "set" Set(layout, field);
     "new-vector" NewVector(elements);
@@ -47,6 +49,9 @@ operations! {
     "global-get" GlobalGet(global);
     "global-set" GlobalSet(global);
     "call" Call(callee);
+    "region-start" RegionStart(mark);
+    "region-free" RegionFree(mark);
+    "pin" Pin;
     "count" Count(counter);
 }
 
