@@ -9,6 +9,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Type};
 use cranelift_codegen::isa::CallConv;
+use untag_abi::image::COLD_BIAS;
 use untag_abi::memory;
 use untag_ir::prim::{Domain, Form};
 use untag_ir::{Kinds, Prim, Rep};
@@ -19,6 +20,7 @@ pub(crate) enum Routine {
     Prim(Prim),
     /// Collects. It takes and returns the one value that no frame holds.
     Collect,
+    /// Takes the word that a double rotates to, which lacks the tag.
     BoxFlonum,
     MakeVector,
     SameNumber,
@@ -47,7 +49,7 @@ impl Routine {
         match self {
             Routine::Prim(prim) => prim.info().params.iter().map(|param| param.rep()).collect(),
             Routine::Collect => vec![Rep::Dyn],
-            Routine::BoxFlonum => vec![Rep::Float],
+            Routine::BoxFlonum => vec![Rep::Int],
             Routine::MakeVector => vec![Rep::Int; 3],
             Routine::SameNumber => vec![Rep::Dyn; 2],
         }
@@ -106,13 +108,18 @@ pub(crate) fn c_type(rep: Rep) -> Type {
 pub(crate) fn wrap(wrapper: Wrapper) -> Clif {
     let mut clif = Clif::new(wrapper.signature());
     let entry = clif.add_entry_block();
-    let args = clif.function.dfg.block_params(entry).to_vec();
+    let mut args = clif.function.dfg.block_params(entry).to_vec();
     let may_collect = wrapper.routine.is_none_or(Routine::may_collect);
     let mut import = |routine: Routine| clif.import(Target::Routine(routine), routine.signature());
     let callee = wrapper.routine.map(&mut import);
     let collect = may_collect.then(|| import(Routine::Collect));
     let at = &mut FuncCursor::new(&mut clif.function).at_bottom(entry);
 
+    for arg in &mut args {
+        if wrapper.is_cold && at.func.dfg.value_type(*arg) == I64 {
+            *arg = at.ins().iadd_imm_s(*arg, -COLD_BIAS);
+        }
+    }
     let pointer = at.ins().get_pinned_reg(I64);
     store_at(at, memory::POINTER, pointer);
     if may_collect {

@@ -120,8 +120,8 @@ extern "C" fn untag_make_vector(length: usize, element: u64, class: u64) -> Word
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn untag_box_flonum(value: f64) -> Word {
-    Word::flonum(value)
+extern "C" fn untag_box_flonum(rotated: u64) -> Word {
+    Word::flonum(abi::immediate_flonum_value(rotated))
 }
 
 /// `eqv?` of a number on the heap and any other value.

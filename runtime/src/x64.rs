@@ -5,7 +5,7 @@ use crate::heap::{self, remembered};
 use crate::stack::continuation::{self, Segment};
 use crate::stack::marks::{self, Mark};
 use std::mem::offset_of;
-use untag_abi::image::TAIL_SITE_SHIFT;
+use untag_abi::image::{COLD_BIAS, TAIL_SITE_SHIFT};
 use untag_abi::memory;
 use untag_abi::value::{self as abi, Class};
 
@@ -15,6 +15,7 @@ pub(crate) const CALLEE_SAVED: usize = 4;
 std::arch::global_asm!(
     include_str!("x64.s"),
     ARGUMENTS = const memory::ARGUMENTS,
+    COLD_BIAS = const COLD_BIAS,
     ENTRIES = const memory::ENTRIES,
     FRAME = const memory::FRAME,
     MAX_ARGUMENTS = const memory::MAX_ARGUMENTS,

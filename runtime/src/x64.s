@@ -2,7 +2,8 @@
 #
 # r15 is the allocation pointer and rbp the frame pointer. A call through a closure has the closure
 # in rdi, the count in rsi, four arguments in rdx, rcx, r8 and r9, and the rest in the buffer.
-# Results come back in rax, rcx, rdx, rsi, rdi, r8 and the xmm registers.
+# Results come back in rax, rcx, rdx, rsi, rdi, r8 and the xmm registers. Routines that preserve
+# every register or never return take their arguments with the cold bias.
 
 .macro routine name
     .p2align 4
@@ -150,6 +151,7 @@ routine untag_fail_arity
 
 # (value). The return address says what failed.
 routine untag_fail
+    sub rdi, {COLD_BIAS}
     mov rsi, [rsp]
 2:  push rbp
     mov rbp, rsp
@@ -166,6 +168,7 @@ routine untag_no_handler
 
 # (bits). The return address says which claim was false.
 routine untag_violation
+    sub rdi, {COLD_BIAS}
     mov rsi, [rsp]
     enter_runtime
     call {report_violation}
@@ -173,12 +176,13 @@ routine untag_violation
 # (slot), before a young value is stored there. Preserves every register.
 routine untag_remember
     push rax
-    mov rax, [rdi]
+    mov rax, [rdi - {COLD_BIAS}]
     and rax, -(1 << {NURSERY_SHIFT}) + 1
     cmp rax, {NURSERY} + 1
     je 2f
     mov rax, [rip + {remembered_top}]
     mov [rax], rdi
+    sub qword ptr [rax], {COLD_BIAS}
     add rax, 8
     mov [rip + {remembered_top}], rax
     cmp rax, [rip + {remembered_end}]
@@ -261,10 +265,10 @@ label untag_underflow
 
 # (continuation, value)
 routine untag_resume
-    mov r11, rdi
+    lea r11, [rdi - {COLD_BIAS}]
     mov rax, [rip + {marks_base}]
     mov [rip + {marks_top}], rax
-    mov rax, rsi
+    lea rax, [rsi - {COLD_BIAS}]
     mov rsp, [r11 + {STACK_POINTER} - {OBJECT_TAG}]
     mov rbp, [r11 + {LINK} - {OBJECT_TAG}]
     mov rbx, [r11 + {SAVED} - {OBJECT_TAG}]

@@ -3,9 +3,11 @@
 use super::Lowering;
 use crate::code::{CallNote, Target};
 use cranelift_codegen::cursor::{Cursor, FuncCursor};
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, BlockArg, InstBuilder, MemFlagsData, Signature, Type};
+use cranelift_codegen::ir::{
+    self, BlockArg, InstBuilder, InstructionData, MemFlagsData, Signature, Type,
+};
 
 impl Lowering<'_> {
     /// The end of the current block.
@@ -45,16 +47,37 @@ impl Lowering<'_> {
         self.at().ins().jump(target, &args);
     }
 
-    pub(super) fn fork(&mut self, condition: ir::Value, then: ir::Block, otherwise: ir::Block) {
-        self.at().ins().brif(condition, then, &[], otherwise, &[]);
+    /// Goes to `taken` if `condition` is `when`, and else to `next`, which is laid out first.
+    pub(super) fn fork(
+        &mut self,
+        condition: ir::Value,
+        when: bool,
+        taken: ir::Block,
+        next: ir::Block,
+    ) {
+        // Cranelift lays out the second target first.
+        let condition = if when { condition } else { self.negate(condition) };
+        self.at().ins().brif(condition, taken, &[], next, &[]);
     }
 
     /// Goes to `exit` if `condition` is `when`, and else on in a new block.
     pub(super) fn leave_if(&mut self, condition: ir::Value, when: bool, exit: ir::Block) {
         let next = self.block_with_coldness(self.clif.function.layout.is_cold(self.block));
-        let (then, otherwise) = if when { (exit, next) } else { (next, exit) };
-        self.fork(condition, then, otherwise);
+        self.fork(condition, when, exit, next);
         self.switch_to(next);
+    }
+
+    pub(super) fn negate(&mut self, condition: ir::Value) -> ir::Value {
+        let dfg = &self.clif.function.dfg;
+        match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
+            Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
+                self.at().ins().icmp(cond.complement(), a, b)
+            }
+            Some(InstructionData::FloatCompare { cond, args: [a, b], .. }) => {
+                self.at().ins().fcmp(cond.complement(), a, b)
+            }
+            _ => self.equals(condition, 0),
+        }
     }
 
     /// The value of `then` or of `otherwise`. Neither may fetch a pointer or reach a safepoint.

@@ -11,7 +11,7 @@ use crate::x64::{FLOAT_ARGUMENT_REGISTERS, INTEGER_ARGUMENT_REGISTERS};
 use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Signature, TrapCode};
 use cranelift_codegen::isa::CallConv;
-use untag_abi::image::TAIL_SITE_SHIFT;
+use untag_abi::image::{COLD_BIAS, TAIL_SITE_SHIFT};
 use untag_abi::memory::{ARGUMENTS, ENTRIES, POINTER, RESULT};
 use untag_abi::value::{self as abi, WORD_BYTES};
 use untag_ir::ssa::{Callee, Function, Value};
@@ -202,7 +202,8 @@ impl Lowering<'_> {
 
     fn call_wrapper(&mut self, wrapper: Wrapper, args: &[ir::Value]) -> Option<ir::Value> {
         let callee = self.import(Target::Wrapper(wrapper), || wrapper.signature());
-        let call = |this: &mut Self| this.at().ins().call(callee, args);
+        let args = if wrapper.is_cold { self.biased(args) } else { args.to_vec() };
+        let call = |this: &mut Self| this.at().ins().call(callee, &args);
         let may_collect = wrapper.routine.is_none_or(Routine::may_collect);
         let call = if may_collect { self.safepoint(call) } else { call(self) };
         let ty = c_type(wrapper.routine?.result()?);
@@ -217,7 +218,16 @@ impl Lowering<'_> {
     fn call_stub(&mut self, symbol: &'static str, args: &[ir::Value]) -> ir::Inst {
         let callee =
             self.import(Target::Stub(symbol), || of_words(CallConv::PreserveAll, args.len(), 0));
-        self.at().ins().call(callee, args)
+        let args = self.biased(args);
+        self.at().ins().call(callee, &args)
+    }
+
+    fn biased(&mut self, args: &[ir::Value]) -> Vec<ir::Value> {
+        let bias = |&arg: &ir::Value| match self.clif.function.dfg.value_type(arg) {
+            I64 => self.plus(arg, COLD_BIAS),
+            _ => arg,
+        };
+        args.iter().map(bias).collect()
     }
 
     pub(super) fn remember_slot(&mut self, slot: ir::Value) {

@@ -28,10 +28,7 @@ impl Lowering<'_> {
 
     /// `word`, or a box for the double that rotated to it.
     pub(super) fn box_if(&mut self, needs_box: ir::Value, word: ir::Value) -> ir::Value {
-        self.unless_rare(needs_box, word, |this| {
-            let float = this.unrotate(word);
-            this.call_preserving(Routine::BoxFlonum, &[float])
-        })
+        self.unless_rare(needs_box, word, |this| this.call_preserving(Routine::BoxFlonum, &[word]))
     }
 
     pub(super) fn untag_float(&mut self, value: Value) -> ir::Value {
@@ -62,7 +59,7 @@ impl Lowering<'_> {
             let class = this.load(I8, word, -(abi::OBJECT_TAG as i32));
             let is_box = this.at().ins().icmp_imm_u(IntCC::Equal, class, Class::Flonum as i64);
             let read = this.cold_block();
-            this.fork(is_box, read, exit);
+            this.fork(is_box, true, read, exit);
             this.switch_to(read);
             this.load_box(word)
         };

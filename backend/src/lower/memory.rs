@@ -50,7 +50,7 @@ impl Lowering<'_> {
             self.leave_if(is_young, false, done);
         }
         let is_young = self.is_young(object.1);
-        self.fork(is_young, done, remember);
+        self.fork(is_young, false, remember, done);
         self.switch_to(remember);
         let slot = self.plus(base, offset.into());
         self.remember_slot(slot);

@@ -2,11 +2,13 @@
 //! possible pointers, and which blocks are cold or in loops.
 
 use untag_ir::prim::Form;
-use untag_ir::ssa::{BlockId, Elements, Function, Inst, Op, Program, Terminator, Value};
+use untag_ir::ssa::{
+    BlockId, Elements, Function, Inst, Op, Program, Purpose, Terminator, Test, Value,
+};
 use untag_ir::{ConstId, IdMap, Kinds, Rep};
 
-/// A loop with more blocks than this is treated as one that calls.
-const MAX_QUIET_LOOP: usize = 1000;
+/// A loop with more blocks than this gets no special care, so that finding loops stays linear.
+const MAX_LOOP: usize = 1000;
 
 pub(super) struct Plan<'a> {
     pub function: &'a Function,
@@ -18,6 +20,7 @@ pub(super) struct Plan<'a> {
     /// For the header of a loop that makes no call on its hot paths: the pointers that it uses.
     pub quiet_loops: IdMap<BlockId, Option<Vec<Value>>>,
     pub is_in_quiet_loop: IdMap<BlockId, bool>,
+    loop_depth: IdMap<BlockId, u32>,
     pub constants: IdMap<Value, Option<ConstId>>,
     pub kinds: IdMap<Value, Kinds>,
     /// For a free coercion's result: the value whose bits it has.
@@ -46,6 +49,7 @@ impl<'a> Plan<'a> {
             is_cold: IdMap::default(),
             quiet_loops: IdMap::default(),
             is_in_quiet_loop: IdMap::default(),
+            loop_depth: IdMap::default(),
             constants: IdMap::default(),
             kinds: IdMap::default(),
             aliases: IdMap::default(),
@@ -68,7 +72,8 @@ impl<'a> Plan<'a> {
         }
         let mut seen = IdMap::default();
         for header in plan.order.clone() {
-            plan.find_quiet_loop(header, &mut seen);
+            let body = plan.loop_body(header, &mut seen);
+            plan.learn_loop(header, &body);
         }
         plan
     }
@@ -128,9 +133,13 @@ impl<'a> Plan<'a> {
         self.predecessors[block].iter().copied().filter(is_later)
     }
 
-    /// Walks back from the latches. The answer only guides where pointers are kept, so it need not
-    /// be exact for a loop with two entries.
-    fn find_quiet_loop(&mut self, header: BlockId, seen: &mut IdMap<BlockId, Option<BlockId>>) {
+    /// Walks back from the latches. The answer only guides choices, so it need not be exact for a
+    /// loop with two entries.
+    fn loop_body(
+        &self,
+        header: BlockId,
+        seen: &mut IdMap<BlockId, Option<BlockId>>,
+    ) -> Vec<BlockId> {
         let mut pending: Vec<BlockId> = self.latches(header).collect();
         let mut body = Vec::new();
         while let Some(block) = pending.pop() {
@@ -138,22 +147,43 @@ impl<'a> Plan<'a> {
             if is_outside || seen[block].replace(header) == Some(header) {
                 continue;
             }
-            let is_hot = !self.is_cold[block] || self.is_cold[header];
-            let has_call = || self.function.blocks[block].insts.iter().any(is_call);
-            if body.len() == MAX_QUIET_LOOP || (is_hot && has_call()) {
-                return;
+            if body.len() == MAX_LOOP {
+                return Vec::new();
             }
             body.push(block);
             if block != header {
                 pending.extend(&self.predecessors[block]);
             }
         }
-        if !body.is_empty() {
-            body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
-            let hot = body.iter().rev().filter(|&&block| !self.is_cold[block]);
+        body
+    }
+
+    fn learn_loop(&mut self, header: BlockId, body: &[BlockId]) {
+        body.iter().for_each(|&block| self.loop_depth[block] += 1);
+        let is_hot = |&&block: &&BlockId| !self.is_cold[block] || self.is_cold[header];
+        let hot = body.iter().rev().filter(is_hot);
+        let mut insts = hot.clone().flat_map(|&block| &self.function.blocks[block].insts);
+        if !body.is_empty() && !insts.any(is_call) {
             let used = hot.flat_map(|&block| uses(self.function, block));
             self.quiet_loops[header] = Some(used.filter_map(|value| self.pointer(value)).collect());
+            body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
         }
+    }
+
+    /// A guess at whether a branch goes to `then`: loops go on, lists are not at their end, and
+    /// two things are not the same.
+    pub fn is_likely(&self, test: Option<&Inst>, then: BlockId, otherwise: BlockId) -> bool {
+        let rank = |block: BlockId| {
+            let returns = matches!(self.function.blocks[block].end, Terminator::Return(_));
+            (!self.is_cold[block], self.loop_depth[block], !returns)
+        };
+        let is_often_true = match test.map(|test| test.op) {
+            Some(Op::Is(_, Purpose::Guard)) if !self.is_cold[then] => return true,
+            Some(Op::Is(Test::Kinds(kinds), _)) => !kinds.is_within(Kinds::SINGLETON),
+            Some(Op::Prim(_)) => false,
+            _ => true,
+        };
+        (rank(then), is_often_true) > (rank(otherwise), false)
     }
 }
 

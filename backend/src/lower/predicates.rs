@@ -118,19 +118,21 @@ impl Lowering<'_> {
     ) {
         let operands = self.get_all(fused.map_or(&[condition], |test| &test.args));
         let (yes, no) = (self.successor(then), self.successor(otherwise));
-        match fused {
+        let answer = match fused {
             Some(&Inst { op: Op::Is(test, _), ref args, .. })
                 if self.should_unbox(test, args[0]) =>
             {
                 let float = self.unbox_or_leave(operands[0], no, self.plan.is_cold[otherwise]);
                 self.remember_in(then, ByProduct::Unboxed(args[0]), float.into());
-                self.jump(yes, &[]);
+                return self.jump(yes, &[]);
             }
-            Some(test) => {
-                let answer = self.run_test(test, &operands, &mut Exits([Some(no), Some(yes)]));
-                self.fork(answer, yes, no);
-            }
-            None => self.fork(operands[0], yes, no),
+            Some(test) => self.run_test(test, &operands, &mut Exits([Some(no), Some(yes)])),
+            None => operands[0],
+        };
+        if self.plan.is_likely(fused, then, otherwise) {
+            self.fork(answer, false, no, yes);
+        } else {
+            self.fork(answer, true, yes, no);
         }
     }
 
@@ -176,7 +178,7 @@ impl Lowering<'_> {
     ) {
         let next = self.new_block();
         let answer = self.passes(word, test, possible, &mut Exits([Some(exit), Some(next)]));
-        self.fork(answer, next, exit);
+        self.fork(answer, false, exit, next);
         self.switch_to(next);
     }
 
@@ -312,7 +314,8 @@ impl Lowering<'_> {
             }
             // `lea` and `test` leave the word as it is, where a mask and a comparison need a copy.
             Probe::Tag(mask, tag) => {
-                let difference = self.plus(word, -(tag as i64));
+                let low = self.at().ins().ireduce(if tag == 0 { I8 } else { I32 }, word);
+                let difference = self.plus(low, -(tag as i64));
                 let bits = self.at().ins().band_imm_u(difference, mask as i64);
                 self.compare(condition, bits, 0)
             }

@@ -22,6 +22,10 @@ impl Lowering<'_> {
             (Prim::FxQuotient | Prim::FxRemainder | Prim::FxModulo, &[a, b]) => {
                 self.divide(prim, a, b)
             }
+            (Prim::Not, &[a]) => {
+                let condition = self.get(a);
+                self.negate(condition).into()
+            }
             (Prim::FxShiftLeft, &[a, b]) => self.shift_left(a, b),
             (Prim::FxAddOverflows, &[a, b]) => self.overflows(Prim::FxAdd, a, b).into(),
             (Prim::FxSubOverflows, &[a, b]) => self.overflows(Prim::FxSub, a, b).into(),
@@ -54,7 +58,6 @@ impl Lowering<'_> {
         let mut at = self.at();
         let ins = at.ins();
         Some(match (prim, args) {
-            (Prim::Not, &[a]) => ins.icmp_imm_u(IntCC::Equal, a, 0),
             (Prim::FxShiftRight, &[a, b]) => ins.sshr(a, b),
             (Prim::FlAdd, &[a, b]) => ins.fadd(a, b),
             (Prim::FlSub, &[a, b]) => ins.fsub(a, b),

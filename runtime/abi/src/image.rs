@@ -94,6 +94,10 @@ pub const fn call_hash(return_address: u32, size: usize) -> usize {
 /// no return address to name it by, so there the high half is one more than the id of its site.
 pub const TAIL_SITE_SHIFT: u32 = 32;
 
+/// Added to each integer argument of a cold call. The sum is a fresh value, so the register that
+/// the call wants for it has no say in where the hot path keeps the argument.
+pub const COLD_BIAS: i64 = 64;
+
 /// The environment variable that names the file for a counting program's counts: little-endian
 /// words for bytes allocated, bytes freed statically and collections, and then the counters.
 pub const COUNTS_VARIABLE: &str = "UNTAG_COUNTS";
