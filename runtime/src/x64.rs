@@ -4,6 +4,7 @@ use crate::failure;
 use crate::heap::{self, remembered};
 use crate::stack::continuation::{self, Segment};
 use crate::stack::marks::{self, Mark};
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::mem::offset_of;
 use untag_abi::image::{COLD_BIAS, TAIL_SITE_SHIFT};
 use untag_abi::memory;
@@ -81,6 +82,12 @@ labels! {
     /// The return address of a call of the failure handler.
     handler_return = untag_handler_return;
     no_handler = untag_no_handler;
+}
+
+#[inline(always)]
+pub(crate) fn prefetch(address: u64) {
+    // SAFETY: every x86-64 has SSE, and a prefetch cannot fault.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address as *const i8) }
 }
 
 /// What a signal interrupted.

@@ -25,9 +25,9 @@ impl Lowering<'_> {
         block
     }
 
-    /// A block that is as cold as the SSA block that is being lowered.
+    /// A block that is laid out with the SSA block that is being lowered.
     pub(super) fn new_block(&mut self) -> ir::Block {
-        self.block_with_coldness(self.is_cold)
+        self.block_with_coldness(self.is_aside)
     }
 
     pub(super) fn cold_block(&mut self) -> ir::Block {
@@ -88,7 +88,7 @@ impl Lowering<'_> {
         then: impl FnOnce(&mut Self) -> ir::Value,
         otherwise: impl FnOnce(&mut Self) -> ir::Value,
     ) -> ir::Value {
-        let other = self.block_with_coldness(self.is_cold || is_otherwise_cold);
+        let other = self.block_with_coldness(self.is_aside || is_otherwise_cold);
         let join = self.new_block();
         self.leave_if(condition, false, other);
         let first = then(self);

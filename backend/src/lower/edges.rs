@@ -86,7 +86,7 @@ pub(super) struct Entry {
 impl Lowering<'_> {
     /// The block that a branch or a switch goes to for `target`. Fetch its operand first.
     pub(super) fn successor(&mut self, target: BlockId) -> ir::Block {
-        let block = self.block_with_coldness(self.plan.is_cold[target]);
+        let block = self.block_with_coldness(self.plan.is_aside[target]);
         self.arrivals[target] = Arrival::Branch(block, Box::new(self.state.clone()));
         block
     }

@@ -46,6 +46,7 @@ struct Lowering<'a> {
     // The current point.
     block: ir::Block,
     is_cold: bool,
+    is_aside: bool,
     is_in_quiet_loop: bool,
     index: usize,
     site: SiteId,
@@ -76,6 +77,7 @@ pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
         homes: Homes::default(),
         arrivals: IdMap::default(),
         is_cold: false,
+        is_aside: false,
         is_in_quiet_loop: false,
         index: 0,
         site: function.blocks[Function::entry()].site,
@@ -97,7 +99,7 @@ impl Lowering<'_> {
     /// An error names what the backend has no code for.
     fn lower_block(&mut self, id: BlockId) -> Result<(), String> {
         let block = &self.function.blocks[id];
-        self.is_cold = self.plan.is_cold[id];
+        (self.is_cold, self.is_aside) = (self.plan.is_cold[id], self.plan.is_aside[id]);
         self.is_in_quiet_loop = self.plan.is_in_quiet_loop[id];
         self.deaths.clone_from(&self.liveness.deaths[id]);
         self.young.clear();

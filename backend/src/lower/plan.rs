@@ -17,6 +17,8 @@ pub(super) struct Plan<'a> {
     pub predecessors: IdMap<BlockId, Vec<BlockId>>,
     position: IdMap<BlockId, usize>,
     pub is_cold: IdMap<BlockId, bool>,
+    /// Laid out of line: cold, or arithmetic's way for what is no fixnum.
+    pub is_aside: IdMap<BlockId, bool>,
     /// For the header of a loop that makes no call on its hot paths: the pointers that it uses.
     pub quiet_loops: IdMap<BlockId, Option<Vec<Value>>>,
     pub is_in_quiet_loop: IdMap<BlockId, bool>,
@@ -47,6 +49,7 @@ impl<'a> Plan<'a> {
             predecessors: IdMap::default(),
             position: IdMap::default(),
             is_cold: IdMap::default(),
+            is_aside: IdMap::default(),
             quiet_loops: IdMap::default(),
             is_in_quiet_loop: IdMap::default(),
             loop_depth: IdMap::default(),
@@ -74,6 +77,7 @@ impl<'a> Plan<'a> {
         for header in plan.order.clone() {
             let body = plan.loop_body(header, &mut seen);
             plan.learn_loop(header, &body);
+            plan.is_aside[header] = plan.is_cold[header] || plan.is_second_choice(header);
         }
         plan
     }
@@ -168,6 +172,22 @@ impl<'a> Plan<'a> {
             self.quiet_loops[header] = Some(used.filter_map(|value| self.pointer(value)).collect());
             body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
         }
+    }
+
+    /// Whether `id` is part of a short detour that a failed guard for a fixnum starts.
+    fn is_second_choice(&self, id: BlockId) -> bool {
+        let leads_aside = |&from: &BlockId| {
+            let block = &self.function.blocks[from];
+            let guard = Op::Is(Test::Kinds(Kinds::FIXNUM), Purpose::Guard);
+            let is_guarded = block.insts.last().is_some_and(|last| last.op == guard);
+            let fails = matches!(block.end, Terminator::Branch(_, then, _) if then != id && !self.is_cold[then]);
+            self.is_aside[from] || (is_guarded && fails)
+        };
+        let is_long =
+            |inst: &Inst| is_call(inst) || self.safepoint(inst) == Safepoint::BeforeOperands;
+        id != Function::entry()
+            && self.predecessors[id].iter().all(leads_aside)
+            && !self.function.blocks[id].insts.iter().any(is_long)
     }
 
     /// A guess at whether a branch goes to `then`: loops go on, lists are not at their end, and

@@ -6,6 +6,8 @@
 use super::{is_young, large};
 use crate::pages::Pages;
 use crate::stack::continuation;
+use crate::x64;
+use std::hint::select_unpredictable;
 use untag_abi::memory::NURSERY_END;
 use untag_abi::value::{self as abi, Class, PAIR_TAG, PAYLOAD_SHIFT, TAG_MASK, WORD_BYTES};
 
@@ -30,7 +32,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
 
     #[inline(always)]
     fn moves(&self, pointer: u64) -> bool {
-        is_young(pointer) || (MAJOR && self.from.contains(pointer as usize))
+        is_young(pointer) | (MAJOR && self.from.contains(pointer as usize))
     }
 
     #[inline(always)]
@@ -168,6 +170,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         unsafe {
             loop {
                 while next < self.top {
+                    self.prefetch_ahead_of(next);
                     if *next & abi::HEADER_MASK == abi::HEADER_TAG {
                         next = next.add(self.scan(next));
                     } else {
@@ -178,6 +181,19 @@ impl<const MAJOR: bool> Copier<MAJOR> {
                 }
                 let Some(object) = self.marked.pop() else { return next };
                 self.scan(object);
+            }
+        }
+    }
+
+    /// Most of a collection is waiting for the first word of each object, so ask for it early.
+    #[inline(always)]
+    fn prefetch_ahead_of(&self, next: *mut u64) {
+        const WORDS_AHEAD: usize = 32;
+        let ahead = next.wrapping_add(WORDS_AHEAD);
+        if ahead.wrapping_add(3) <= self.top {
+            // SAFETY: these words are below `top`.
+            for word in unsafe { *ahead.cast::<[u64; 3]>() } {
+                x64::prefetch(select_unpredictable(self.moves(word), word, ahead as u64));
             }
         }
     }

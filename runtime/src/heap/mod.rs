@@ -219,8 +219,8 @@ impl Heap {
     }
 
     fn collect_all(&mut self, roots: &mut [u64]) {
-        let (from, to) = (self.old, self.spare);
-        let used = (self.old_top as usize - from.start).next_multiple_of(HUGE_PAGE);
+        let (from, to, before) = (self.old, self.spare, self.old_bytes());
+
         if program::is_paranoid() {
             to.set_usable(true);
         }
@@ -235,13 +235,18 @@ impl Heap {
         }
         self.hashes.update(true, |word| copier.survivor(word));
         self.large.sweep(program::is_paranoid());
+        (self.old, self.spare) = (to, from);
+        let live = self.old_bytes();
+        let is_building = before < live + live / 4;
+        // In a steady state the next major collection needs these pages, and new ones are slow.
+        let copied = (self.old_top as usize - to.start).next_multiple_of(HUGE_PAGE);
+        let kept = if is_building { 0 } else { copied };
         // SAFETY: all that lives has been copied out.
-        unsafe { from.split_at(used).0.discard() };
+        unsafe { from.split_at(kept).1.discard() };
         if program::is_paranoid() {
             from.set_usable(false);
         }
-        (self.old, self.spare) = (to, from);
-        self.policy.after_major(self.old_bytes(), stack::depth());
+        self.policy.after_major(is_building, live, stack::depth());
     }
 
     fn clear_nursery(&mut self) {

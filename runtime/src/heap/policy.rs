@@ -1,7 +1,9 @@
 //! When to collect: how large the nursery is, and how far the old generation may grow.
 
-const MIN_NURSERY: usize = 4 << 20;
+const MIN_NURSERY: usize = 1 << 20;
 const MAX_NURSERY: usize = 32 << 20;
+/// The nursery doubles when the share of it that survives is more than its share of this.
+const NURSERY_SCALE: usize = 256 << 20;
 /// The old generation grows by at least this much between major collections.
 const MIN_GROWTH: usize = 16 << 20;
 
@@ -33,7 +35,7 @@ impl Policy {
     pub fn new(is_paranoid: bool, heap_limit: usize) -> Policy {
         let nursery_bytes = if is_paranoid { PARANOID_FIRST_NURSERY } else { MIN_NURSERY };
         let mut policy = Policy { is_paranoid, heap_limit, nursery_bytes, ..Self::UNSET };
-        policy.after_major(0, 0);
+        policy.after_major(false, 0, 0);
         policy
     }
 
@@ -48,23 +50,27 @@ impl Policy {
     /// A small nursery stays in the cache, and a large one gives objects time to die.
     pub fn after_minor(&mut self, allocated: usize, survived: usize) {
         self.minors += 1;
+        let tolerated = allocated * self.nursery_bytes / NURSERY_SCALE;
         self.nursery_bytes = if self.is_paranoid {
             (PARANOID_FIRST_NURSERY + self.minors / 2).min(PARANOID_MAX_NURSERY)
-        } else if survived > allocated / 32 {
+        } else if survived > tolerated {
             (self.nursery_bytes * 2).min(MAX_NURSERY)
-        } else if survived < allocated / 256 {
+        } else if survived < tolerated / 8 {
             (self.nursery_bytes / 2).max(MIN_NURSERY)
         } else {
             self.nursery_bytes
         };
     }
 
-    /// Growth in proportion to what a major collection reads keeps their total cost linear.
-    pub fn after_major(&mut self, live_bytes: usize, stack_bytes: usize) {
+    /// Growth in proportion to what a major collection reads keeps their total cost linear. While
+    /// the program is building something they free little, so they come less often.
+    pub fn after_major(&mut self, is_building: bool, live_bytes: usize, stack_bytes: usize) {
         self.majors += 1;
         let work = live_bytes + stack_bytes;
         let growth = if self.is_paranoid {
             work / 2 + PARANOID_MIN_GROWTH * self.majors
+        } else if is_building {
+            2 * work + MIN_GROWTH
         } else {
             work + MIN_GROWTH
         };
