@@ -78,7 +78,9 @@ fn hottest(heading: &str, lines: &[Line], top: usize, show: fn(u64) -> String) -
     let mut table = Table::new([heading, "share", "where, and why"]).with_text_columns(&[2]);
     for line in lines.iter().take(top) {
         let place = match &line.procedure {
-            Some(procedure) if line.is_library => format!("the library's `{procedure}`"),
+            Some(procedure) if line.is_library => {
+                format!("{}:{} in `{procedure}`", line.file, line.line)
+            }
             _ => format!("{}:{}", line.file, line.line),
         };
         let place = format!("{place}  {}", table::excerpt(&line.text, 60));

@@ -173,8 +173,9 @@ impl Generator {
     }
 
     fn guarded(&mut self, body: &str, depth: usize) -> Node {
-        let handler = if self.is_portable { "(show% 'error)" } else { "(show-error% e)" };
-        let node = self.item(&format!("(guard (e (#t {handler}))\n  {body})\n"), &self.top(depth));
+        let handler = if self.is_portable { "(lambda (e) 'error)" } else { "describe%" };
+        let template = format!("(attempt% {handler} (lambda ()\n  {body}))\n");
+        let node = self.item(&template, &self.top(depth));
         Node { fallback: Some(String::new()), ..node }
     }
 

@@ -18,8 +18,9 @@
           (else (display "?"))))
   (newline))
 
-(define (show-error% e)
-  (show% (if (error-object? e) (cons (error-object-message e) (error-object-irritants e)) e)))
+(define (describe% e) (if (error-object? e) (cons (error-object-message e) (error-object-irritants e)) e))
+
+(define (attempt% describe thunk) (guard (e (#t (show% (describe e)))) (thunk)))
 
 (define (same% x) x)
 
