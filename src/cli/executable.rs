@@ -1,4 +1,4 @@
-//! Linked programs that have no name in any folder, so none is left behind however untag ends.
+//! Linked programs that have no name in any folder, so that nothing has to remove them.
 
 use super::messages::{Context, Failure, Outcome};
 use std::fs::File;

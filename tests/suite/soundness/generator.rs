@@ -155,7 +155,8 @@ impl Generator {
     fn procedure(&mut self) -> Node {
         let (name, result, has_effects) =
             (self.name("f") + "%", self.new_type(), self.below(2) == 0);
-        let place = self.top(4);
+        let depth = 3 + self.below(2);
+        let place = self.top(depth);
         let types: Vec<String> = (0..=self.below(3)).map(|_| self.likely_type(&place)).collect();
         let each = |write: &dyn Fn(usize, &str) -> String| -> String {
             types.iter().enumerate().map(|(at, of_type)| write(at, of_type)).collect()
@@ -180,7 +181,8 @@ impl Generator {
     }
 
     fn statement(&mut self) -> Node {
-        self.guarded("{!do}", 5)
+        let depth = 3 + self.below(3);
+        self.guarded("{!do}", depth)
     }
 
     /// Shows a result of each procedure, and then what the globals have become.
