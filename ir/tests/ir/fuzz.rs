@@ -1,6 +1,6 @@
 //! Mutates the samples. Nothing may panic, and whatever verifies must read back as it prints.
 //!
-//! `UNTAG_FUZZ_COUNT` and `UNTAG_FUZZ_SEED` ask for a longer or another run.
+//! `UNTAG_FUZZ_RUNS` and `UNTAG_FUZZ_SEED` ask for a longer or another run.
 
 use crate::{CORE_SAMPLE, SSA_SAMPLE};
 use proptest::prelude::*;
@@ -38,7 +38,7 @@ fn mutate(sample: &str, edits: &[Edit]) -> String {
 fn fuzz(sample: &str, reprint: fn(&str) -> Result<Option<String>, Diagnostic>) {
     let setting = |name, default| std::env::var(name).map_or(default, |text| text.parse().unwrap());
     let mut runner = TestRunner::new(Config {
-        cases: setting("UNTAG_FUZZ_COUNT", 5000),
+        cases: setting("UNTAG_FUZZ_RUNS", 5000),
         rng_seed: RngSeed::Fixed(setting("UNTAG_FUZZ_SEED", 0).into()),
         failure_persistence: None,
         ..Config::default()
