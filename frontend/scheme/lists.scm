@@ -52,7 +52,9 @@
   (let loop ((items items) (result '()))
     (if (pair? items) (loop (cdr items) (cons (car items) result)) (%at-end items result))))
 
-(define (list-tail items count)
+(define (list-tail items count) (%drop items count))
+
+(define (%drop items count)
   (%check-count count)
   (let loop ((tail items) (left count))
     (cond ((%fx= left 0) tail)
@@ -60,7 +62,7 @@
           (else (%fail "the list is too short for index" count)))))
 
 (define-integrable (%pair-at items index)
-  (let ((tail (list-tail items index)))
+  (let ((tail (%drop items index)))
     (if (pair? tail) tail (%fail "the list is too short for index" index))))
 
 (define (list-ref items index) (car (%pair-at items index)))

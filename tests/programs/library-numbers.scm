@@ -35,6 +35,7 @@
 (show (all-values (exact-integer-sqrt 17)) (all-values (exact-integer-sqrt (+ big 5))))
 (show (expt 2 100) (expt 2 -2) (expt 2/3 3) (expt 0 0) (expt 2.0 3) (expt 4 0.5) (expt -1 big))
 (show (expt 1+i 8) (try (expt 0 -1)) (try (expt 2 big)) (square 1/2))
+(show (try (expt 1+i big)) (expt +i (+ big 1)))
 (show (map near (list (exp 1) (log 10) (log 8 2) (log (expt 10 400)) (sin 1) (cos 1) (tan 1))))
 (show (map near (list (asin 0.5) (acos 0.5) (atan 1) (atan -1 -1) (sqrt (+ (expt 10 20) 1)))))
 

@@ -27,7 +27,7 @@
     ((z)
      (cond ((and (%flonum? z) (not (%fl< z 0.0))) (%fllog z))
            ((and (real? z) (not (negative? z))) (%real-log z))
-           (else (%cold) (%complex-log z))))
+           (else (%cold) (%complex-log (%checked-number z)))))
     ((z base) (/ (log z) (log base)))))
 
 ;; An exact number may be too large or too small for a flonum while its logarithm is not.
@@ -44,7 +44,7 @@
          (if (%fl< z 0.0)
              (begin (%cold) (%make-inexact-complex 0.0 (%flsqrt (%flnegate z))))
              (%flsqrt z)))
-        ((not (real? z)) (%cold) (%complex-sqrt z))
+        ((not (real? z)) (%cold) (%complex-sqrt (%checked-number z)))
         ((negative? z) (%cold) (make-rectangular 0 (%exact-sqrt (- z))))
         (else (%exact-sqrt z))))
 
@@ -70,7 +70,7 @@
              (begin (%cold) (/ (%integer-power base (- power))))
              (%integer-power base power)))
         ((and (real? base) (%flonum? power) (not (negative? base))) (%flexpt (inexact base) power))
-        (else (%cold) (%general-expt base power))))
+        (else (%cold) (%general-expt (%checked-number base) (%checked-number power)))))
 
 (define (%integer-power base power)
   (or (%integer-expt base power) (%fail "the result is too large for the exponent" power)))
@@ -81,6 +81,8 @@
                (d (%integer-power (%ratnum-denominator base) (abs power))))
            (if (negative? power) (/ d n) (/ n d))))
         ((and (%compnum? base) (exact-integer? power))
+         (when (and (exact? base) (not (memv base '(+i -i))) (< #x100000000 (abs power)))
+           (%fail "the result is too large for the exponent" power))
          (if (negative? power)
              (/ (%power-by-squaring base (- power)))
              (%power-by-squaring base power)))

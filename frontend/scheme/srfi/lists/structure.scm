@@ -52,24 +52,24 @@
           ((pair? tail) (cons (car tail) (recur (cdr tail) (%fx- left 1))))
           (else (%fail "the list is too short for index" count)))))
 
-(define (drop items count) (list-tail items count))
+(define (drop items count) (%drop items count))
 
 (define (take! items count)
   (%check-count count)
   (if (%fx= count 0) '() (begin (set-cdr! (%pair-at items (%fx- count 1)) '()) items)))
 
 (define (take-right items count)
-  (let loop ((lag items) (lead (list-tail items count)))
+  (let loop ((lag items) (lead (%drop items count)))
     (if (pair? lead) (loop (cdr lag) (cdr lead)) lag)))
 
 (define (drop-right items count)
-  (let recur ((lag items) (lead (list-tail items count)))
+  (let recur ((lag items) (lead (%drop items count)))
     (if (pair? lead) (cons (car lag) (recur (cdr lag) (cdr lead))) '())))
 
 (define (drop-right! items count)
   (take! items (length (drop-right items count))))
 
-(define (split-at items count) (values (take items count) (list-tail items count)))
+(define (split-at items count) (values (take items count) (%drop items count)))
 
 (define (last-pair items)
   (let ((rest (cdr items))) (if (pair? rest) (last-pair rest) items)))

@@ -32,7 +32,7 @@ pub(super) fn print(atom: View<'static>, style: Style, out: &mut dyn Write) -> f
             sequence("#(", indices.map(|index| atom.vector_element(index)), out)
         }
         View::Procedure { shape } => match program::shape_name(shape) {
-            "" => out.write_str("#<procedure>"),
+            "" | "lambda" => out.write_str("#<procedure>"),
             name => write!(out, "#<procedure {name}>"),
         },
         View::Record { shape } => {
