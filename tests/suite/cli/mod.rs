@@ -6,6 +6,7 @@ mod interface;
 mod opt;
 mod run;
 mod stats;
+mod streams;
 
 use crate::support::{Ending, finish};
 use std::fs;
