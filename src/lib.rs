@@ -3,15 +3,18 @@
 //! This crate joins the four stages, which it also exports: [`frontend`] reads Scheme into the Core
 //! of [`ir`], [`passes`] lowers and optimises it, and [`backend`] makes an executable.
 //!
-//! ```no_run
+//! ```
+//! let folder = tempfile::tempdir()?;
+//! let executable = folder.path().join("hello");
 //! let read = untag::frontend::read_source("hello.scm", b"(display 42)", &Default::default());
 //! for diagnostic in &read.diagnostics {
 //!     eprintln!("{}", untag::render(diagnostic, &read.sources));
 //! }
 //! if let Some(program) = read.program {
-//!     untag::build(&program, &untag::Options::default(), "hello".as_ref())?;
+//!     untag::build(&program, &untag::Options::default(), &executable)?;
 //! }
-//! # Ok::<(), untag::Error>(())
+//! assert_eq!(std::process::Command::new(executable).output()?.stdout, b"42");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
 mod pipeline;

@@ -23,7 +23,7 @@ pub fn optimize(
 ) -> Outcome<ssa::Program> {
     let optimized = untag::optimize(program, options, &mut |stage| trace.observe(stage))
         .map_err(Failure::new)?;
-    optimized.notes.iter().for_each(|note| messages::note(note));
+    trace.notes(&optimized.notes);
     Ok(optimized.program)
 }
 
@@ -63,7 +63,7 @@ pub struct Compilation {
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
     #[command(flatten)]
-    trace: Trace,
+    pub trace: Trace,
 }
 
 impl Compilation {

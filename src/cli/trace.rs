@@ -1,6 +1,6 @@
-//! `--dump-after` and `--time-passes`. Both write to standard error.
+//! `--dump-after`, `--time-passes` and the passes' notes. All go to standard error.
 
-use super::messages::remark;
+use super::messages::{note, remark};
 use super::options::pass_names;
 use super::table::{self, Table};
 use clap::builder::PossibleValue;
@@ -19,6 +19,9 @@ pub struct Trace {
     /// Print how long each pass and each other phase took
     #[arg(long)]
     time_passes: bool,
+    /// Set where standard error is the program's or a progress bar's.
+    #[arg(skip)]
+    pub hides_notes: bool,
     #[arg(skip)]
     times: Vec<(String, Duration)>,
 }
@@ -29,6 +32,12 @@ impl Trace {
         if self.dump_after.iter().any(|name| name == stage.name || name == ALL) {
             let text = ssa::text::print_with_ids(stage.program);
             remark(&format!("; after {}\n{text}\n", stage.name));
+        }
+    }
+
+    pub fn notes(&self, notes: &[String]) {
+        if self.time_passes || !self.hides_notes {
+            notes.iter().for_each(|text| note(text));
         }
     }
 

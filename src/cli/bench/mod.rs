@@ -76,6 +76,7 @@ fn rival_command(command: &str) -> Result<String, &'static str> {
 }
 
 pub fn run(mut args: Args) -> Outcome {
+    args.trace.hides_notes = true;
     let (files, variants) = (programs(&args.paths)?, variants(&args));
     if let Some(json) = &args.json {
         files.iter().try_for_each(|file| json.check(file).and(json.check(&input_of(file))))?;
