@@ -5,7 +5,7 @@
 //! its diagnostics and standard error must hold, in order. `UNTAG_PROGRAMS` picks programs by a part
 //! of their path.
 
-use crate::support::{Build, Ending, caught, check_all, same_text, scheme_files, setting};
+use crate::support::{Build, Ending, Subject, caught, check_all, same_text, scheme_files, setting};
 use std::fs;
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
@@ -64,9 +64,9 @@ fn check(path: &Path) -> Result<(), String> {
         let (status, stdout, stderr) = (ExitStatus::from_raw(1 << 8), String::new(), String::new());
         return meets_expectations(path, &diagnostics, &Ending { status, stdout, stderr });
     };
-    let mut first_stderr = None;
+    let (mut subject, mut first_stderr) = (Subject::new(program), None);
     BUILDS.iter().try_for_each(|build| {
-        let checked = build.run(&program, &beside(path, "input")).and_then(|ending| {
+        let checked = subject.run(*build, &beside(path, "input")).and_then(|ending| {
             meets_expectations(path, &diagnostics, &ending)?;
             let expected = first_stderr.get_or_insert_with(|| ending.stderr.clone());
             same_text("standard error, against -O0's,", expected, &ending.stderr)

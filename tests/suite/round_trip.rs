@@ -1,7 +1,7 @@
 //! The text forms of both IRs, on real programs.
 
 use crate::programs;
-use crate::support::{Build, caught, check_all, finish, same_text};
+use crate::support::{Build, Subject, caught, check_all, finish, same_text};
 use std::path::Path;
 use std::process::Command;
 use untag::ir::{core, ssa};
@@ -54,5 +54,5 @@ fn a_program_that_was_read_back_runs_and_fails_as_before() {
     let ending = finish(&mut Command::new(folder.path().join("ring")), b"7").unwrap();
     assert_eq!(ending.stdout, "#0=(1.5 \"two\" . #0#)");
     assert!(ending.stderr.contains("ring.scm:3:24"), "{}", ending.stderr);
-    assert_eq!(ending, Build::at(Level::O2).run(&program, b"7").unwrap());
+    assert_eq!(ending, Subject::new(program).run(Build::at(Level::O2), b"7").unwrap());
 }

@@ -7,9 +7,10 @@ use std::process::{Command, ExitStatus};
 use std::sync::Mutex;
 use std::thread;
 use std::time::Duration;
-use untag::Options;
 use untag::ir::core::Program;
+use untag::ir::{HashMap, ssa};
 use untag::passes::Level;
+use untag::{Options, backend};
 use wait_timeout::ChildExt;
 
 /// A program that runs for this long is taken to hang.
@@ -20,7 +21,7 @@ pub fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
     Some(text.parse().unwrap_or_else(|_| panic!("{name} cannot be `{text}`")))
 }
 
-/// One way to build a program. Every pass is verified.
+/// One way to build a program. Every pass is verified, unless `UNTAG_VERIFY` is 0.
 #[derive(Clone, Copy)]
 pub struct Build {
     pub level: Level,
@@ -39,18 +40,37 @@ impl Build {
         let mut options = Options::default();
         options.passes.level = self.level;
         options.passes.disabled.extend(self.disabled.map(String::from));
-        (options.backend.paranoid, options.verify) = (self.paranoid, true);
+        (options.backend.paranoid, options.verify) =
+            (self.paranoid, setting("UNTAG_VERIFY") != Some(0));
         options
+    }
+}
+
+/// A program to be built in several ways. Builds with the same passes share one run of them.
+pub struct Subject {
+    program: Program,
+    optimized: HashMap<String, ssa::Program>,
+}
+
+impl Subject {
+    pub fn new(program: Program) -> Subject {
+        Subject { program, optimized: HashMap::default() }
     }
 
     /// Builds the program, and runs it in an empty folder.
-    pub fn run(self, program: &Program, input: &[u8]) -> Result<Ending, String> {
+    pub fn run(&mut self, build: Build, input: &[u8]) -> Result<Ending, String> {
         let folder = tempfile::tempdir().unwrap();
         let (executable, home) = (folder.path().join("program"), folder.path().join("home"));
-        caught(|| untag::build(program, &self.options(), &executable))?
-            .map_err(|e| e.to_string())?;
+        caught(|| self.build(&build.options(), &executable))?.map_err(|error| error.to_string())?;
         fs::create_dir(&home).unwrap();
         finish(Command::new(executable).current_dir(home), input)
+    }
+
+    fn build(&mut self, options: &Options, out: &Path) -> Result<(), backend::Error> {
+        let optimize = || untag::optimize(&self.program, options, &mut |_| {}).unwrap().program;
+        let program =
+            self.optimized.entry(format!("{:?}", options.passes)).or_insert_with(optimize);
+        backend::link(&backend::compile(program, &options.backend)?, out)
     }
 }
 

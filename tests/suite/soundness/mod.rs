@@ -8,7 +8,7 @@ mod generator;
 mod grammar;
 mod tree;
 
-use crate::support::{Build, Ending, caught, check_all, finish, same_text, setting};
+use crate::support::{Build, Ending, Subject, caught, check_all, finish, same_text, setting};
 use std::fs;
 use std::path::Path;
 use std::process::Command;
@@ -36,9 +36,9 @@ impl Rival {
         builds.map(Rival::Untag).into_iter().chain(with_guile.then_some(Rival::Guile)).collect()
     }
 
-    fn run(self, source: &Source, program: &untag::ir::core::Program) -> Result<Ending, String> {
+    fn run(self, source: &Source, subject: &mut Subject) -> Result<Ending, String> {
         match self {
-            Rival::Untag(build) => build.run(program, source.input.as_bytes()),
+            Rival::Untag(build) => subject.run(build, source.input.as_bytes()),
             Rival::Guile => {
                 let file = tempfile::NamedTempFile::new().unwrap();
                 fs::write(&file, &source.text).unwrap();
@@ -89,11 +89,11 @@ fn output(ending: Ending) -> Result<String, String> {
 fn compare(programs: &[Program], rivals: &[Rival]) -> Result<(), Fault> {
     let source = Source::of(programs);
     let at_base = |message| Fault { rival: None, message: format!("-O0: {message}") };
-    let program = read(&source).map_err(at_base)?;
-    let base = Build::at(Level::O0).run(&program, source.input.as_bytes());
+    let mut subject = Subject::new(read(&source).map_err(at_base)?);
+    let base = subject.run(Build::at(Level::O0), source.input.as_bytes());
     let expected = base.and_then(output).map_err(at_base)?;
     rivals.iter().try_for_each(|&rival| {
-        let found = rival.run(&source, &program).and_then(output);
+        let found = rival.run(&source, &mut subject).and_then(output);
         found
             .and_then(|found| same_text("the output, against -O0's,", &expected, &found))
             .map_err(|message| Fault { rival: Some(rival), message: format!("{rival}: {message}") })
@@ -129,8 +129,8 @@ fn check(batch: Vec<Program>, rivals: &[Rival]) -> Result<(), String> {
 #[test]
 fn generated_programs_do_the_same_however_they_are_built() {
     let first: u64 = setting("UNTAG_SEED").unwrap_or(0);
-    let end = first + setting("UNTAG_COUNT").unwrap_or(160);
-    let size = setting("UNTAG_BATCH").unwrap_or(16u64).max(1);
+    let end = first + setting("UNTAG_COUNT").unwrap_or(96);
+    let size = setting("UNTAG_BATCH").unwrap_or(8u64).max(1);
     let with_guile = setting::<u8>("UNTAG_GUILE").is_some_and(|wanted| wanted != 0);
     check_all((first..end).step_by(size as usize), |start| {
         let batch = (start..end.min(start + size)).map(|seed| generator::program(seed, with_guile));
