@@ -15,10 +15,10 @@
     ((c) (%make-string 1 c))
     (chars (list->string chars))))
 
-(define-integrable (%string< a b) (%fx< (%string-compare a b) 0))
-(define-integrable (%string> a b) (%fx< 0 (%string-compare a b)))
-(define-integrable (%string<= a b) (%fx<= (%string-compare a b) 0))
-(define-integrable (%string>= a b) (%fx<= 0 (%string-compare a b)))
+(define-integrable (%string< a b) (%fx< (%string-compare a b) 1))
+(define-integrable (%string> a b) (%fx< 1 (%string-compare a b)))
+(define-integrable (%string<= a b) (%fx<= (%string-compare a b) 1))
+(define-integrable (%string>= a b) (%fx<= 1 (%string-compare a b)))
 (define-integrable (%string= a b)
   (and (%fx= (string-length a) (string-length b)) (%same-string? a b)))
 

@@ -73,8 +73,8 @@ macro_rules! with_library_rows {
         Substring "substring" (STRING, INT, INT) -> STRING, Reads, None, Collecting;
         StringAppend "string-append" (STRING, STRING) -> STRING, Reads, None, Collecting;
         StringCopy "string-copy!" (STRING, INT, STRING, INT, INT) -> UNIT, Writes, None, Runtime;
-        /// The sign of the result orders the strings.
-        StringCompare "string-compare" (STRING, STRING) -> INT, Reads, None, Runtime;
+        /// 0, 1 or 2, as the first string comes before, with or after the second.
+        StringCompare "string-compare" (STRING, STRING) -> UpTo(2), Reads, None, Runtime;
         Subbytevector "subbytevector" (BYTES, INT, INT) -> BYTES, Reads, None, Collecting;
         BytevectorCopy "bytevector-copy!" (BYTES, INT, BYTES, INT, INT) -> UNIT, Writes, None, Runtime;
 

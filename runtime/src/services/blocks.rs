@@ -66,5 +66,5 @@ extern "C" fn untag_same_bytevector_p(a: Word, b: Word) -> RawBool {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_string_compare(a: Word, b: Word) -> i64 {
-    a.as_string().cmp(b.as_string()) as i64
+    a.as_string().cmp(b.as_string()) as i64 + 1
 }
