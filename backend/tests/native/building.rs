@@ -1,0 +1,51 @@
+//! The interface: objects, listings, errors and counts.
+
+use crate::memory::BUILD;
+use crate::{parse, run_with};
+use untag_backend::{COUNTS_VARIABLE, Counts, Options, compile, emit_asm, emit_clif};
+
+fn builder(body: &str) -> String {
+    format!("{BUILD} function main() -> dyn {{\n list = call build 1000000 \n {body} \n}}")
+}
+
+#[test]
+fn a_program_always_gives_the_same_object() {
+    let source = builder("sum = add 1 2 \n return '(a \"b\" #(1e300))");
+    let [first, second] = [(); 2].map(|()| compile(&parse(&source), &Options::default()).unwrap());
+    assert!(first == second);
+}
+
+#[test]
+fn listings_name_functions_and_callees() {
+    let program = parse(&builder("return list"));
+    let clif = emit_clif(&program, &Options::default()).unwrap();
+    assert!(clif.contains("; build\n") && clif.contains("get_pinned_reg"), "{clif}");
+    let assembly = emit_asm(&program, &Options::default()).unwrap();
+    assert!(
+        assembly.lines().any(|line| line.contains("call") && line.contains("build")),
+        "{assembly}"
+    );
+}
+
+#[test]
+fn generic_arithmetic_is_refused() {
+    let program = parse(&builder("sum = generic add 1 2 \n return sum"));
+    let error = compile(&program, &Options::default()).unwrap_err().to_string();
+    assert!(error.contains("a generic `add`"), "{error}");
+}
+
+#[test]
+fn counts_are_written_on_every_way_out() {
+    let mut options = Options::default();
+    options.counting = true;
+    let folder = tempfile::tempdir().unwrap();
+    for (status, ending) in [(0, "return 0"), (3, "exit 3 \n unreachable"), (70, "fail \"stop\"")] {
+        let path = folder.path().join(status.to_string());
+        let source = builder(&format!("count 2 \n count 0 40 \n count 2 \n {ending}"));
+        let run = run_with(&source, options, &[(COUNTS_VARIABLE, path.to_str().unwrap())]);
+        let counts = Counts::parse(&std::fs::read(path).unwrap()).unwrap();
+        assert_eq!(run.status, Some(status));
+        assert_eq!((counts.bytes_allocated, counts.counters), (16_000_000, vec![40, 0, 2]));
+        assert!(counts.collections > 0);
+    }
+}

@@ -1,0 +1,92 @@
+//! Builds programs that are written in the IR's text form, and runs them.
+
+mod arithmetic;
+mod building;
+mod claims;
+mod failures;
+mod memory;
+mod predicates;
+
+use std::process::Command;
+use untag_backend::{Options, compile, link};
+use untag_ir::ssa::{Program, text};
+
+#[derive(Debug)]
+struct Ending {
+    /// `None` after a signal.
+    status: Option<i32>,
+    stderr: String,
+}
+
+fn parse(source: &str) -> Program {
+    text::parse("test.ssa", &format!("untag-ssa 1\n{source}")).unwrap()
+}
+
+fn paranoid() -> Options {
+    let mut options = Options::default();
+    options.paranoid = true;
+    options
+}
+
+fn run_with(source: &str, options: Options, environment: &[(&str, &str)]) -> Ending {
+    let folder = tempfile::tempdir().unwrap();
+    let executable = folder.path().join("program");
+    link(&compile(&parse(source), &options).unwrap(), &executable).unwrap();
+    let output = Command::new(executable).envs(environment.iter().copied()).output().unwrap();
+    Ending { status: output.status.code(), stderr: String::from_utf8(output.stderr).unwrap() }
+}
+
+/// Runs a program that tests itself, both ordinary and paranoid.
+fn assert_passes(source: &str) {
+    for options in [Options::default(), paranoid()] {
+        let ending = run_with(source, options, &[]);
+        assert_eq!(ending.status, Some(0), "{options:?}: {}", ending.stderr);
+    }
+}
+
+/// A program made of functions, and of calls of them whose results it compares with `eqv?`.
+#[derive(Default)]
+struct Cases {
+    declarations: String,
+    calls: String,
+    functions: usize,
+}
+
+impl Cases {
+    /// `body` defines `result`. Returns the function's name.
+    fn function(&mut self, params: &str, body: &str) -> String {
+        self.functions += 1;
+        let name = format!("case{}", self.functions);
+        self.declarations +=
+            &format!("function {name}({params}) -> dyn {{\n{body}\nreturn result\n}}\n");
+        name
+    }
+
+    fn expect(&mut self, function: &str, args: &str, expected: &str) {
+        let result = format!("r{}", self.calls.len());
+        let label = format!("{function} {args}");
+        self.calls += &format!("{result} = call {function} {args}\n");
+        self.calls += &format!("call expect {result} {expected} {label:?}\n");
+    }
+
+    fn assert_pass(self) {
+        let Cases { declarations, calls, .. } = self;
+        assert_passes(&format!(
+            "{declarations}
+            function expect(actual, expected, label) {{
+              same = eqv? actual expected
+              branch same, right, wrong
+            right:
+              return
+            wrong:
+              both = new pair label actual
+              tagged = pair! both
+              fail \"wrong result:\" tagged
+            }}
+            function main() -> dyn {{
+              {calls}
+              return 0
+            }}"
+        ));
+    }
+}
