@@ -1,6 +1,7 @@
 //! Where a layout's fields lie in an object: the tagged ones first, and then the raw ones.
 
 use crate::Error;
+use std::ops::Range;
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 use untag_ir::ssa::{Elements, Layout, Program, ShapeKind};
 use untag_ir::{Id, Rep};
@@ -11,6 +12,8 @@ pub(crate) struct Fields {
     pub tag: u64,
     /// The place of each field in bytes, from the start of the object.
     pub offsets: Vec<i32>,
+    /// The words of the object that are tagged fields.
+    pub tagged: Range<u32>,
 }
 
 impl Fields {
@@ -30,13 +33,14 @@ impl Fields {
             abi::fixed_header(class, layout.shape.index() as u32, (count - raw) as u16, raw as u16)
         });
         let first = usize::from(header.is_some());
+        let tagged = first as u32..(first + count - raw) as u32;
         let mut next = [first, first + count - raw];
         let place = |rep: &Rep| {
             let next = &mut next[usize::from(rep.is_scalar())];
             (std::mem::replace(next, *next + 1) * WORD_BYTES) as i32
         };
         let offsets = layout.fields.iter().map(place).collect();
-        Ok(Fields { header, tag: class.map_or(abi::PAIR_TAG, Class::tag), offsets })
+        Ok(Fields { header, tag: class.map_or(abi::PAIR_TAG, Class::tag), offsets, tagged })
     }
 
     pub fn bytes(&self) -> i32 {
@@ -61,7 +65,7 @@ pub(crate) fn class_of(kind: &ShapeKind) -> Option<Class> {
 
 pub(crate) fn vector_class(elements: Elements) -> Class {
     match elements {
-        Elements::Dyn | Elements::Mixed => Class::Vector,
+        Elements::Dyn => Class::Vector,
         Elements::Int => Class::IntVector,
         Elements::Float => Class::FloatVector,
     }

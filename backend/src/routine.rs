@@ -24,6 +24,8 @@ pub(crate) enum Routine {
     BoxFlonum,
     MakeVector,
     SameNumber,
+    /// Frees a region that has survivors, and returns the allocation pointer.
+    Evacuate,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -42,6 +44,7 @@ impl Routine {
             Routine::BoxFlonum => "untag_box_flonum".to_owned(),
             Routine::MakeVector => "untag_make_vector".to_owned(),
             Routine::SameNumber => "untag_same_number".to_owned(),
+            Routine::Evacuate => "untag_evacuate".to_owned(),
         }
     }
 
@@ -50,7 +53,7 @@ impl Routine {
             Routine::Prim(prim) => prim.info().params.iter().map(|param| param.rep()).collect(),
             Routine::Collect => vec![Rep::Dyn],
             Routine::BoxFlonum => vec![Rep::Int],
-            Routine::MakeVector => vec![Rep::Int; 3],
+            Routine::MakeVector | Routine::Evacuate => vec![Rep::Int; 3],
             Routine::SameNumber => vec![Rep::Dyn; 2],
         }
     }
@@ -63,6 +66,7 @@ impl Routine {
             },
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => Some(Rep::Dyn),
             Routine::SameNumber => Some(Rep::Bool),
+            Routine::Evacuate => Some(Rep::Int),
         }
     }
 
@@ -70,7 +74,7 @@ impl Routine {
         match self {
             Routine::Prim(prim) => matches!(prim.info().form, Form::Collecting | Form::Generic),
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => true,
-            Routine::SameNumber => false,
+            Routine::SameNumber | Routine::Evacuate => false,
         }
     }
 

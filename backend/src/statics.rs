@@ -75,7 +75,9 @@ impl Statics {
             match inst.op {
                 Op::Const(id) => uses.add_constant(id),
                 Op::GlobalGet(id) | Op::GlobalSet(id) => uses.has_global[id] = true,
-                Op::New(layout) => self.is_made[program.layouts[layout].shape] = true,
+                Op::New(layout) | Op::NewInFrame(layout) => {
+                    self.is_made[program.layouts[layout].shape] = true
+                }
                 Op::Count(counter) => uses.counters = uses.counters.max(counter as usize + 1),
                 _ => {}
             }

@@ -5,7 +5,7 @@ use crate::Error;
 use crate::code::Target;
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
-use untag_abi::memory::ARGUMENTS;
+use untag_abi::memory;
 use untag_ir::ssa::{Clause, FuncId};
 
 pub(crate) const INTEGER_ARGUMENT_REGISTERS: usize = 6;
@@ -118,7 +118,7 @@ impl Assembly {
             [[0x48, 0x89, 0xd6], [0x48, 0x89, 0xca], [0x4c, 0x89, 0xc1], [0x4d, 0x89, 0xc8]];
         self.bytes.extend(MOVES.iter().take(arguments as usize).flatten());
         if arguments as usize > MOVES.len() {
-            self.with_immediate(&[0x4c, 0x8b, 0x0c, 0x25], ARGUMENTS as u32 + 5 * 8); // mov r9
+            self.with_immediate(&[0x4c, 0x8b, 0x0c, 0x25], memory::argument(5) as u32); // mov r9
         }
     }
 

@@ -19,6 +19,14 @@ impl<T> Global<T> {
         unsafe { *self.0.get() = value }
     }
 
+    /// `action` must not reach this same global, except on a path that ends the program. Unlike a
+    /// `RefCell`, it stays usable when running out of space interrupts it and output is flushed.
+    #[inline(always)]
+    pub fn with<R>(&self, action: impl FnOnce(&mut T) -> R) -> R {
+        // SAFETY: there is one thread, and no user of a global nests its uses.
+        action(unsafe { self.lend() })
+    }
+
     /// # Safety
     /// No other reference to the value is used while this one is.
     #[expect(clippy::mut_from_ref)]
@@ -43,6 +51,18 @@ pub(crate) fn pointer() -> &'static Global<u64> {
 /// The frame of the call from compiled code, or null if that call may not collect.
 pub(crate) fn frame() -> &'static Global<*mut u64> {
     shared(memory::FRAME)
+}
+
+pub(crate) fn epoch() -> &'static Global<u64> {
+    shared(memory::EPOCH)
+}
+
+pub(crate) fn floor() -> &'static Global<u64> {
+    shared(memory::FLOOR)
+}
+
+pub(crate) fn freed() -> &'static Global<u64> {
+    shared(memory::FREED)
 }
 
 fn shared<T>(address: u64) -> &'static Global<T> {

@@ -222,6 +222,8 @@ routine untag_call_with_continuation
     ja 6f
     cmp r15, {NURSERY_LIMIT}
     jae 6f
+    mov eax, {EPOCH_STEP}
+    add qword ptr [{EPOCH}], rax
     lea rax, [rcx + {FRAMES} - 8]
     shl rax, {PAYLOAD_SHIFT} - 3
     or rax, {CONTINUATION}

@@ -85,6 +85,24 @@ impl Lowering<'_> {
         contents: impl Iterator<Item = (i32, Value)>,
     ) -> ir::Value {
         let (base, start) = self.reserve(bytes);
+        self.initialise(base, start, header, contents);
+        self.plus(base, i64::from(start) + tag as i64)
+    }
+
+    pub(super) fn new_in_frame(&mut self, layout: LayoutId, values: &[Value], object: Value) {
+        let (fields, pointer) = (self.unit.fields(layout), self.fetch(object));
+        let contents = fields.offsets.iter().copied().zip(values.iter().copied());
+        self.initialise(pointer, -(fields.tag as i32), fields.header, contents);
+        self.homes.set_taken(object, true);
+    }
+
+    fn initialise(
+        &mut self,
+        base: ir::Value,
+        start: i32,
+        header: Option<u64>,
+        contents: impl Iterator<Item = (i32, Value)>,
+    ) {
         if let Some(header) = header {
             let header = self.word(header);
             self.store(base, start, header);
@@ -93,7 +111,6 @@ impl Lowering<'_> {
             let value = self.get(value);
             self.store(base, start + offset, value);
         }
-        self.plus(base, i64::from(start) + tag as i64)
     }
 
     pub(super) fn make_vector(

@@ -12,7 +12,7 @@ use cranelift_codegen::ir::types::{I8, I32, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, Signature, TrapCode};
 use cranelift_codegen::isa::CallConv;
 use untag_abi::image::{COLD_BIAS, TAIL_SITE_SHIFT};
-use untag_abi::memory::{ARGUMENTS, ENTRIES, POINTER, RESULT};
+use untag_abi::memory::{self, ENTRIES, POINTER, RESULT};
 use untag_abi::value::{self as abi, WORD_BYTES};
 use untag_ir::ssa::{Callee, Function, Value};
 use untag_ir::{Id, Prim, Rep};
@@ -28,10 +28,6 @@ enum Destination {
 fn in_registers(reps: impl Iterator<Item = Rep>) -> impl Iterator<Item = bool> {
     let mut left = [INTEGER_ARGUMENT_REGISTERS, FLOAT_ARGUMENT_REGISTERS].map(|count| 0..count);
     reps.map(move |rep| left[usize::from(rep == Rep::Float)].next().is_some())
-}
-
-fn buffer_address(position: usize) -> u64 {
-    ARGUMENTS + (position * WORD_BYTES) as u64
 }
 
 pub(super) fn signature_of(function: &Function) -> Signature {
@@ -60,7 +56,7 @@ impl Lowering<'_> {
             let ty = machine_type(function.rep(param));
             let register = in_register.then(|| registers.next()).flatten();
             let value =
-                register.unwrap_or_else(|| load_at(&mut self.at(), ty, buffer_address(position)));
+                register.unwrap_or_else(|| load_at(&mut self.at(), ty, memory::argument(position)));
             self.define(param, value.into());
         }
     }
@@ -77,7 +73,7 @@ impl Lowering<'_> {
                 kept.push(arg);
             } else {
                 let value = self.get(arg);
-                store_at(&mut self.at(), buffer_address(position), value);
+                store_at(&mut self.at(), memory::argument(position), value);
             }
         }
         self.get_all(&kept)

@@ -3,8 +3,11 @@
 use super::Lowering;
 use crate::fields::vector_class;
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::{self, InstBuilder, types::I64};
-use untag_abi::value::{self as abi, Class};
+use cranelift_codegen::ir::{
+    self, InstBuilder,
+    types::{I8, I64},
+};
+use untag_abi::value as abi;
 use untag_ir::prim::Domain;
 use untag_ir::ssa::{Callee, Elements, Inst, LayoutId, Op, Test, Value};
 use untag_ir::{Kinds, Prim, Rep};
@@ -46,12 +49,9 @@ impl Lowering<'_> {
             (Op::Get(layout, _) | Op::Set(layout, _), &[object, ..]) => {
                 self.assert_layout(layout, object)
             }
-            (
-                Op::VectorGet(elements) | Op::VectorSet(elements),
-                &[vector, index, ref stored @ ..],
-            ) => {
+            (Op::VectorGet(elements) | Op::VectorSet(elements), &[vector, index, ..]) => {
                 self.assert_index(vector, index);
-                self.assert_elements(elements, vector, stored.first().copied());
+                self.assert_elements(elements, vector);
             }
             (Op::Prim(prim), &[sequence, index, ..]) if prim.info().param(1) == Domain::Index => {
                 self.assert_index(sequence, index);
@@ -94,23 +94,13 @@ impl Lowering<'_> {
         self.assert(is_inside, "an index was thought to be in range", index);
     }
 
-    fn assert_elements(&mut self, elements: Elements, vector: Value, stored: Option<Value>) {
+    fn assert_elements(&mut self, elements: Elements, vector: Value) {
         let vector = self.get(vector);
-        if elements != Elements::Mixed {
-            let is_right = self.is_vector_of(vector, vector_class(elements));
-            let message = format!("a vector was thought to have {} elements", elements.rep());
-            self.assert(is_right, &message, vector);
-        } else if let Some(word) = stored.map(|value| self.get(value)) {
-            for (class, kinds) in
-                [(Class::IntVector, Kinds::FIXNUM), (Class::FloatVector, Kinds::FLONUM)]
-            {
-                let (is_raw, done) = (self.is_vector_of(vector, class), self.new_block());
-                self.leave_if(is_raw, false, done);
-                self.assert_among(word, kinds, "an element of a raw vector was thought to be");
-                self.jump(done, &[]);
-                self.switch_to(done);
-            }
-        }
+        let class = self.load(I8, vector, -(abi::VECTOR_TAG as i32));
+        let is_right =
+            self.at().ins().icmp_imm_u(IntCC::Equal, class, vector_class(elements) as i64);
+        let message = format!("a vector was thought to have {} elements", elements.rep());
+        self.assert(is_right, &message, vector);
     }
 
     fn assert_among(&mut self, word: ir::Value, kinds: Kinds, claim: &str) {

@@ -13,21 +13,10 @@ impl Lowering<'_> {
     pub(super) fn tag_float(&mut self, value: Value) -> ir::Value {
         let float = self.get(value);
         let bits = self.bitcast(I64, float);
-        let (word, needs_box) = self.self_tag(bits);
-        self.box_if(needs_box, word)
-    }
-
-    /// The word that the bits of a double rotate to, and whether that lacks the tag.
-    pub(super) fn self_tag(&mut self, bits: ir::Value) -> (ir::Value, ir::Value) {
         let sum = self.plus(bits, abi::FLONUM_OFFSET as i64);
         let word = self.at().ins().rotl_imm_u(sum, i64::from(abi::FLONUM_ROTATION));
-        let difference = self.plus(word, -(abi::FLONUM_TAG as i64));
-        let wrong_bits = self.at().ins().band_imm_u(difference, abi::FLONUM_MASK as i64);
-        (word, self.compare(IntCC::NotEqual, wrong_bits, 0))
-    }
-
-    /// `word`, or a box for the double that rotated to it.
-    pub(super) fn box_if(&mut self, needs_box: ir::Value, word: ir::Value) -> ir::Value {
+        let has_tag = self.has_tag(word, abi::FLONUM_MASK, abi::FLONUM_TAG);
+        let needs_box = self.negate(has_tag);
         self.unless_rare(needs_box, word, |this| this.call_preserving(Routine::BoxFlonum, &[word]))
     }
 
@@ -36,10 +25,7 @@ impl Lowering<'_> {
             return float.register;
         }
         let word = self.get(value);
-        self.unbox(word)
-    }
 
-    pub(super) fn unbox(&mut self, word: ir::Value) -> ir::Value {
         let low_bit = self.at().ins().band_imm_u(word, 1);
         let is_immediate = self.equals(low_bit, 0);
         self.choose(is_immediate, true, |this| this.unrotate(word), |this| this.load_box(word))

@@ -5,7 +5,9 @@
 //! stored only when a safepoint needs it at home, and loaded only when an instruction needs it.
 
 use super::Lowering;
+use super::plan::Plan;
 use crate::code::CallNote;
+use crate::unit::Unit;
 use crate::x64::POINTER_REGISTERS;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, StackSlotData, StackSlotKind};
@@ -29,16 +31,34 @@ pub(super) type HeldSet = SmallVec<[Held; 4]>;
 /// Which home each pointer has, and which homes are taken at the current point.
 #[derive(Default)]
 pub(super) struct Homes {
-    of: IdMap<Value, Option<u32>>,
+    /// One word for a pointer. For an object in the frame, its tagged fields.
+    of: IdMap<Value, Range<u32>>,
+    /// For an object in the frame: its tagged pointer, in bytes from the first home.
+    objects: IdMap<Value, Option<i32>>,
+    /// Those objects come first, and share their words with nothing.
+    object_words: u32,
     taken: Vec<u64>,
     count: u32,
 }
 
 impl Homes {
-    fn set_taken(&mut self, home: u32, is_taken: bool) {
-        let (word, bit) = (home as usize / 64, home % 64);
-        self.taken.resize(self.taken.len().max(word + 1), 0);
-        self.taken[word] = self.taken[word] & !(1 << bit) | u64::from(is_taken) << bit;
+    pub fn new(unit: &Unit, plan: &Plan) -> Homes {
+        let mut homes = Homes::default();
+        for &(object, layout) in &plan.frame_objects {
+            let (fields, start) = (unit.fields(layout), homes.count);
+            homes.of[object] = start + fields.tagged.start..start + fields.tagged.end;
+            homes.objects[object] = Some(start as i32 * WORD_BYTES as i32 + fields.tag as i32);
+            homes.count += fields.bytes() as u32 / WORD_BYTES as u32;
+        }
+        Homes { object_words: homes.count, ..homes }
+    }
+
+    pub fn set_taken(&mut self, root: Value, is_taken: bool) {
+        for home in self.of[root].clone() {
+            let (word, bit) = (home as usize / 64, home % 64);
+            self.taken.resize(self.taken.len().max(word + 1), 0);
+            self.taken[word] = self.taken[word] & !(1 << bit) | u64::from(is_taken) << bit;
+        }
     }
 
     /// The first home from `start` on that is taken, or that is free.
@@ -55,9 +75,9 @@ impl Homes {
 
     /// In SSA, taking any free home at each definition in order of dominance never conflicts.
     fn assign(&mut self, root: Value) {
-        let home = self.find(0, false).unwrap_or_default();
-        self.of[root] = Some(home);
-        self.set_taken(home, true);
+        let home = self.find(self.object_words, false).unwrap_or_default();
+        self.of[root] = home..home + 1;
+        self.set_taken(root, true);
         self.count = self.count.max(home + 1);
     }
 
@@ -72,16 +92,14 @@ impl Homes {
 
 impl Lowering<'_> {
     pub(super) fn has_home(&self, root: Value) -> bool {
-        self.liveness.needs_home[root]
+        self.liveness.needs_home[root] && self.homes.objects[root].is_none()
     }
 
     /// Forgets every pointer that is not live into `block`.
     pub(super) fn keep_live_in(&mut self, block: BlockId) {
         self.homes.taken.clear();
         for &root in self.liveness.live_in(block) {
-            if let Some(home) = self.homes.of[root] {
-                self.homes.set_taken(home, true);
-            }
+            self.homes.set_taken(root, true);
         }
         self.state.held.retain(|held| self.liveness.is_live_in(block, held.root));
     }
@@ -94,14 +112,16 @@ impl Lowering<'_> {
     /// Frees the homes of the pointers whose last use is the current instruction.
     pub(super) fn release_operands(&mut self) {
         while let Some((_, root)) = self.deaths.pop_if(|death| death.0 <= self.index) {
-            if let Some(home) = self.homes.of[root] {
-                self.homes.set_taken(home, false);
-                self.state.held.retain(|held| held.root != root);
-            }
+            self.homes.set_taken(root, false);
+            self.state.held.retain(|held| held.root != root);
         }
     }
 
     pub(super) fn fetch(&mut self, root: Value) -> ir::Value {
+        if let Some(offset) = self.homes.objects[root] {
+            let slot = self.slot();
+            return self.at().ins().stack_addr(I64, slot, offset);
+        }
         let held = match self.state.held.iter().position(|held| held.root == root) {
             Some(index) => self.state.held.remove(index),
             None => Held { root, register: self.load_home(root), is_stored: true },
@@ -118,14 +138,17 @@ impl Lowering<'_> {
         self.state.held.push(held);
     }
 
-    fn home(&mut self, root: Value) -> (ir::StackSlot, i32) {
+    fn slot(&mut self) -> ir::StackSlot {
         let function = &mut self.clif.function;
         let empty = || StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3);
         let slot =
             *self.clif.homes.get_or_insert_with(|| function.create_sized_stack_slot(empty()));
         function.sized_stack_slots[slot].size = self.homes.count * WORD_BYTES as u32;
-        let home = self.homes.of[root].expect("a definition comes before its uses");
-        (slot, home as i32 * WORD_BYTES as i32)
+        slot
+    }
+
+    fn home(&mut self, root: Value) -> (ir::StackSlot, i32) {
+        (self.slot(), self.homes.of[root].start as i32 * WORD_BYTES as i32)
     }
 
     fn load_home(&mut self, root: Value) -> ir::Value {

@@ -4,12 +4,12 @@ use super::Lowering;
 use super::operands::{Encoding, machine_type};
 use crate::routine::{load_at, store_at};
 use cranelift_codegen::ir::condcodes::IntCC;
-use cranelift_codegen::ir::types::{I8, I32, I64};
+use cranelift_codegen::ir::types::{F64, I8, I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder, Type};
 use untag_abi::memory::{NURSERY, NURSERY_END};
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 use untag_ir::ssa::{Elements, GlobalId, LayoutId, Value};
-use untag_ir::{Kinds, Rep};
+use untag_ir::{Kinds, Prim, Rep};
 
 /// The place of a vector's first element from its tagged pointer.
 const ELEMENTS: i32 = WORD_BYTES as i32 - abi::VECTOR_TAG as i32;
@@ -78,69 +78,32 @@ impl Lowering<'_> {
         (vector, self.at().ins().iadd(vector, offset))
     }
 
-    pub(super) fn is_vector_of(&mut self, vector: ir::Value, class: Class) -> ir::Value {
-        let byte = self.load(I8, vector, -(abi::VECTOR_TAG as i32));
-        self.at().ins().icmp_imm_u(IntCC::Equal, byte, class as i64)
-    }
-
     pub(super) fn get_element(
         &mut self,
         elements: Elements,
         vector: Value,
         index: Value,
     ) -> ir::Value {
-        let (vector, base) = self.element_base(vector, index);
-        let element = self.load(machine_type(elements.rep()), base, ELEMENTS);
-        if elements != Elements::Mixed {
-            return element;
-        }
-        self.release_operands();
-        let (raw, join) = (self.new_block(), self.new_block());
-        let (word, needs_box) = (self.add_param(join, I64), self.add_param(join, I8));
-        let (is_tagged, no) = (self.is_vector_of(vector, Class::Vector), self.boolean(false));
-        self.at().ins().brif(is_tagged, join, &[element.into(), no.into()], raw, &[]);
-
-        self.switch_to(raw);
-        let holds_floats = self.is_vector_of(vector, Class::FloatVector);
-        let fixnum = self.recode(element.into(), Encoding::Fixnum);
-        let (flonum, lacks_tag) = self.self_tag(element);
-        let tagged = self.at().ins().select(holds_floats, flonum, fixnum);
-        let lacks_tag = self.at().ins().band(holds_floats, lacks_tag);
-        self.jump(join, &[tagged, lacks_tag]);
-
-        self.switch_to(join);
-        self.box_if(needs_box, word)
+        let (_, base) = self.element_base(vector, index);
+        self.load(machine_type(elements.rep()), base, ELEMENTS)
     }
 
-    pub(super) fn set_element(
-        &mut self,
-        elements: Elements,
-        vector: Value,
-        index: Value,
-        value: Value,
-    ) {
+    pub(super) fn set_element(&mut self, vector: Value, index: Value, value: Value) {
         let (object, base) = self.element_base(vector, index);
         let word = self.get(value);
-        let store = |this: &mut Self| {
-            this.write_barrier((vector, object), (value, word), base, ELEMENTS);
-            word
-        };
-        let untag = |this: &mut Self| {
-            let holds_ints = this.is_vector_of(object, Class::IntVector);
-            let int = |this: &mut Self| this.recode(Encoding::Fixnum.of(word), Encoding::Plain);
-            this.choose(holds_ints, false, int, |this| {
-                let float = this.unbox(word);
-                this.bitcast(I64, float)
-            })
-        };
-        let may_be_raw = self.plan.kinds[value].meets(Kinds::FIXNUM | Kinds::FLONUM);
-        let element = if elements == Elements::Mixed && may_be_raw {
-            let is_tagged = self.is_vector_of(object, Class::Vector);
-            self.choose(is_tagged, false, store, untag)
-        } else {
-            store(self)
-        };
-        self.store(base, ELEMENTS, element);
+        self.write_barrier((vector, object), (value, word), base, ELEMENTS);
+        self.store(base, ELEMENTS, word);
+    }
+
+    /// Whether a complex number is inexact, or one of the two doubles of one that is.
+    pub(super) fn read_compnum(&mut self, prim: Prim, number: Value) -> ir::Value {
+        let (number, start) = (self.get(number), -(abi::OBJECT_TAG as i32));
+        if prim == Prim::CompnumIsInexact {
+            let header = self.load(I64, number, start);
+            return self.equals(header, abi::fixed_header(Class::Compnum, 0, 0, 2));
+        }
+        let field = if prim == Prim::InexactRealPart { 1 } else { 2 };
+        self.load(F64, number, start + field * WORD_BYTES as i32)
     }
 
     /// The type of an element of a string or a bytevector, and the base that it is
@@ -186,10 +149,14 @@ impl Lowering<'_> {
                 Some(amount) => self.get(amount),
                 None => self.word(1),
             };
-            let at = &mut self.at();
-            let before = load_at(at, I64, address);
-            let after = at.ins().iadd(before, amount);
-            store_at(at, address, after);
+            self.add_to(address, amount);
         }
+    }
+
+    pub(super) fn add_to(&mut self, address: u64, amount: ir::Value) {
+        let at = &mut self.at();
+        let before = load_at(at, I64, address);
+        let after = at.ins().iadd(before, amount);
+        store_at(at, address, after);
     }
 }

@@ -14,6 +14,7 @@ mod operands;
 mod plan;
 mod predicates;
 mod prims;
+mod regions;
 mod switch;
 
 use crate::Error;
@@ -41,6 +42,8 @@ struct Lowering<'a> {
     /// Every value but constants, aliases and pointers with homes.
     values: IdMap<Value, Option<Machine>>,
     homes: Homes,
+    /// The slot of each region's mark.
+    marks: HashMap<u32, ir::StackSlot>,
     arrivals: IdMap<BlockId, Arrival>,
 
     // The current point.
@@ -74,7 +77,8 @@ pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
         clif,
         imports: HashMap::default(),
         values: IdMap::default(),
-        homes: Homes::default(),
+        homes: Homes::new(unit, plan),
+        marks: HashMap::default(),
         arrivals: IdMap::default(),
         is_cold: false,
         is_aside: false,
@@ -161,9 +165,14 @@ impl Lowering<'_> {
             Op::Check(test) => self.check(test, args[0]),
             Op::CheckRange => self.check_range(args[0], args[1]),
             Op::Set(layout, field) => self.set_field(layout, field, args[0], args[1]),
-            Op::VectorSet(elements) => self.set_element(elements, args[0], args[1], args[2]),
+            Op::VectorSet(_) => self.set_element(args[0], args[1], args[2]),
             Op::GlobalSet(global) => self.set_global(global, args[0]),
             Op::Call(callee) => self.call(callee, args, &inst.results),
+            Op::NewInFrame(layout) => self.new_in_frame(layout, args, inst.results[0]),
+            Op::KeepAlive => {}
+            Op::RegionStart(mark) => self.start_region(mark),
+            Op::RegionFree(mark) => self.free_region(mark, args, &inst.results),
+            Op::Pin => self.pin(args.first().copied()),
             Op::Count(counter) => self.count(counter, args.first().copied()),
             Op::Generic(prim) => return Err(format!("a generic `{}`", prim.info().name)),
             op => return Err(format!("{op:?}")),

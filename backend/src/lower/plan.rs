@@ -3,7 +3,7 @@
 
 use untag_ir::prim::Form;
 use untag_ir::ssa::{
-    BlockId, Elements, Function, Inst, Op, Program, Purpose, Terminator, Test, Value,
+    BlockId, Function, Inst, LayoutId, Op, Program, Purpose, Terminator, Test, Value,
 };
 use untag_ir::{ConstId, IdMap, Kinds, Rep};
 
@@ -27,6 +27,7 @@ pub(super) struct Plan<'a> {
     pub kinds: IdMap<Value, Kinds>,
     /// For a free coercion's result: the value whose bits it has.
     aliases: IdMap<Value, Option<Value>>,
+    pub frame_objects: Vec<(Value, LayoutId)>,
     pub use_counts: IdMap<Value, u32>,
     /// Whether some instruction untags the value to a float.
     pub is_unboxed: IdMap<Value, bool>,
@@ -56,6 +57,7 @@ impl<'a> Plan<'a> {
             constants: IdMap::default(),
             kinds: IdMap::default(),
             aliases: IdMap::default(),
+            frame_objects: Vec::new(),
             use_counts: IdMap::default(),
             is_unboxed: IdMap::default(),
         };
@@ -88,6 +90,7 @@ impl<'a> Plan<'a> {
                 self.constants[result] = Some(id);
                 self.kinds[result] = program.constants[id].kind();
             }
+            (Op::NewInFrame(layout), _, &[result]) => self.frame_objects.push((result, layout)),
             (Op::Tag | Op::Untag, &[operand], &[result]) => {
                 let untagged = if inst.op == Op::Tag { operand } else { result };
                 let rep = self.function.rep(untagged);
@@ -122,7 +125,7 @@ impl<'a> Plan<'a> {
     pub fn safepoint(&self, inst: &Inst) -> Safepoint {
         match inst.op {
             Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) => Safepoint::BeforeOperands,
-            Op::Call(_) | Op::VectorGet(Elements::Mixed) => Safepoint::AfterOperands,
+            Op::Call(_) => Safepoint::AfterOperands,
             Op::Tag if self.function.rep(inst.args[0]) == Rep::Float => Safepoint::AfterOperands,
             Op::Prim(prim) if matches!(prim.info().form, Form::Collecting | Form::Generic) => {
                 Safepoint::AfterOperands

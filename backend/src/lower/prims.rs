@@ -39,6 +39,9 @@ impl Lowering<'_> {
             (Prim::VectorLength | Prim::StringLength | Prim::BytevectorLength, &[a]) => {
                 self.length(a).into()
             }
+            (Prim::CompnumIsInexact | Prim::InexactRealPart | Prim::InexactImagPart, &[a]) => {
+                self.read_compnum(prim, a).into()
+            }
             (Prim::StringRef | Prim::BytevectorRef, &[a, index]) => {
                 self.get_packed(a, index).into()
             }

@@ -1,8 +1,8 @@
 //! The interface: objects, listings, errors and counts.
 
 use crate::memory::BUILD;
-use crate::{parse, run_with};
-use untag_backend::{COUNTS_VARIABLE, Counts, Options, compile, emit_asm, emit_clif};
+use crate::{counts_of, parse};
+use untag_backend::{Options, compile, emit_asm, emit_clif};
 
 fn builder(body: &str) -> String {
     format!("{BUILD} function main() -> dyn {{\n list = call build 1000000 \n {body} \n}}")
@@ -36,15 +36,9 @@ fn generic_arithmetic_is_refused() {
 
 #[test]
 fn counts_are_written_on_every_way_out() {
-    let mut options = Options::default();
-    options.counting = true;
-    let folder = tempfile::tempdir().unwrap();
     for (status, ending) in [(0, "return 0"), (3, "exit 3 \n unreachable"), (70, "fail \"stop\"")] {
-        let path = folder.path().join(status.to_string());
         let source = builder(&format!("count 2 \n count 0 40 \n count 2 \n {ending}"));
-        let run = run_with(&source, options, &[(COUNTS_VARIABLE, path.to_str().unwrap())]);
-        let counts = Counts::parse(&std::fs::read(path).unwrap()).unwrap();
-        assert_eq!(run.status, Some(status));
+        let counts = counts_of(&source, status);
         assert_eq!((counts.bytes_allocated, counts.counters), (16_000_000, vec![40, 0, 2]));
         assert!(counts.collections > 0);
     }

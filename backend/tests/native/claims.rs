@@ -27,7 +27,6 @@ fn false_kinds() {
 fn false_layouts() {
     assert_caught("b = new tagged 1 \n x = get raw 0 b", "layout");
     assert_caught("v = new-vector int 1 \n x = vector-get dyn v 0", "dyn elements");
-    assert_caught("v = new-vector int 1 \n vector-set mixed v 0 #t", "raw vector");
 }
 
 #[test]

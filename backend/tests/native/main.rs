@@ -6,9 +6,10 @@ mod claims;
 mod failures;
 mod memory;
 mod predicates;
+mod regions;
 
 use std::process::Command;
-use untag_backend::{Options, compile, link};
+use untag_backend::{COUNTS_VARIABLE, Counts, Options, compile, link};
 use untag_ir::ssa::{Program, text};
 
 #[derive(Debug)]
@@ -34,6 +35,16 @@ fn run_with(source: &str, options: Options, environment: &[(&str, &str)]) -> End
     link(&compile(&parse(source), &options).unwrap(), &executable).unwrap();
     let output = Command::new(executable).envs(environment.iter().copied()).output().unwrap();
     Ending { status: output.status.code(), stderr: String::from_utf8(output.stderr).unwrap() }
+}
+
+/// What a counting build reports when it ends with `status`.
+fn counts_of(source: &str, status: i32) -> Counts {
+    let mut options = Options::default();
+    options.counting = true;
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let ending = run_with(source, options, &[(COUNTS_VARIABLE, file.path().to_str().unwrap())]);
+    assert_eq!(ending.status, Some(status), "{}", ending.stderr);
+    Counts::parse(&std::fs::read(file).unwrap()).unwrap()
 }
 
 /// Runs a program that tests itself, both ordinary and paranoid.

@@ -59,20 +59,6 @@ fn raw_fields_are_copied_and_never_followed() {
 }
 
 #[test]
-fn mixed_access_follows_the_header() {
-    let mut cases = Cases::default();
-    let body = "vector-set mixed v 1 x \n result = vector-get mixed v 1";
-    let function = cases.function("v: vector, x", body);
-    cases.calls += "ints = make-vector int 20 0 \n floats = new-vector float 0.0 0.0 \n any = new-vector dyn 0 0\n";
-    for (vector, element) in
-        [("ints", "-5"), ("floats", "2.5"), ("floats", "1e300"), ("any", "7"), ("any", "1e300")]
-    {
-        cases.expect(&function, &format!("{vector} {element}"), element);
-    }
-    cases.assert_pass();
-}
-
-#[test]
 fn arguments_beyond_the_registers_arrive() {
     let mut cases = Cases::default();
     let params: Vec<String> = (0..12).map(|at| format!("n{at}: int, x{at}: float")).collect();

@@ -33,9 +33,9 @@ macro_rules! with_library_rows {
         IntegerBitCount "integer-bit-count" (WHOLE) -> LENGTH, Pure, None, Runtime;
 
         // Complex numbers. An accessor gives zero for a number of the other exactness.
-        CompnumIsInexact "compnum-inexact?" (COMPNUM) -> BOOL, Pure, None, Runtime;
-        InexactRealPart "inexact-real-part" (COMPNUM) -> FLOAT, Pure, None, Runtime;
-        InexactImagPart "inexact-imag-part" (COMPNUM) -> FLOAT, Pure, None, Runtime;
+        CompnumIsInexact "compnum-inexact?" (COMPNUM) -> BOOL, Pure, None, Inline;
+        InexactRealPart "inexact-real-part" (COMPNUM) -> FLOAT, Pure, None, Inline;
+        InexactImagPart "inexact-imag-part" (COMPNUM) -> FLOAT, Pure, None, Inline;
         ExactRealPart "exact-real-part" (COMPNUM) -> RATIONAL, Reads, None, Collecting;
         ExactImagPart "exact-imag-part" (COMPNUM) -> RATIONAL, Reads, None, Collecting;
         MakeInexactComplex "make-inexact-complex" (FLOAT, FLOAT) -> COMPNUM, Reads, None, Collecting;

@@ -95,9 +95,6 @@ pub enum Elements {
     Dyn,
     Int,
     Float,
-    /// For access only: any of the three, found from the header. The element is tagged, and one that
-    /// is stored is known to fit.
-    Mixed,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,7 +136,7 @@ impl Inst {
 impl Elements {
     pub const fn rep(self) -> Rep {
         match self {
-            Elements::Dyn | Elements::Mixed => Rep::Dyn,
+            Elements::Dyn => Rep::Dyn,
             Elements::Int => Rep::Int,
             Elements::Float => Rep::Float,
         }

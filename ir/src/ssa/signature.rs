@@ -3,7 +3,7 @@
 //! The verifier compares instructions with it, and the text form leaves out what it implies. Any id
 //! may be malformed.
 
-use super::{Callee, Elements, FuncId, LayoutId, Op, Program, Test};
+use super::{Callee, FuncId, LayoutId, Op, Program, Test};
 use crate::prim::{Domain, Form};
 use crate::{Kinds, Prim, Rep};
 use smallvec::SmallVec;
@@ -62,9 +62,6 @@ pub(super) fn of_op(
         }
         Op::Get(id, index) => field(program, id, index).and_then(|[of, rep]| gives([of], rep)),
         Op::Set(id, index) => takes(&field(program, id, index)?, &[]),
-        Op::NewVector(Elements::Mixed) | Op::MakeVector(Elements::Mixed) => {
-            Err("a vector cannot be made with mixed elements".to_owned())
-        }
         Op::NewVector(elements) => gives(args.iter().map(|_| elements.rep()), Vector),
         Op::MakeVector(elements) => gives([Int, elements.rep()], Vector),
         Op::VectorGet(elements) => gives([Vector, Int], elements.rep()),

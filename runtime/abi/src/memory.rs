@@ -19,9 +19,20 @@ pub const POINTER: u64 = SHARED;
 pub const FRAME: u64 = SHARED + 8;
 /// The result of a call that preserves every register.
 pub const RESULT: u64 = SHARED + 16;
+/// What a region's mark is offset by. It steps at each event that must keep a region from being freed.
+pub const EPOCH: u64 = SHARED + 24;
+pub const EPOCH_STEP: u64 = 1 << 31;
+/// No region is freed below this address.
+pub const FLOOR: u64 = SHARED + 32;
+/// The bytes that regions have given back, which only a counting program keeps whole.
+pub const FREED: u64 = SHARED + 40;
 /// Arguments that fit in no register, each at its position. A closure is argument 0.
 pub const ARGUMENTS: u64 = SHARED + 64;
 pub const MAX_ARGUMENTS: u64 = 16_000_000;
+
+pub const fn argument(position: usize) -> u64 {
+ ARGUMENTS + (position * crate::value::WORD_BYTES) as u64
+}
 
 /// An address is in the nursery when its bits above this shift are those of [`NURSERY`].
 pub const NURSERY_SHIFT: u32 = 29;
@@ -31,5 +42,6 @@ pub const NURSERY: u64 = 3 << NURSERY_SHIFT;
 pub const NURSERY_LIMIT: u64 = NURSERY + (128 << 20);
 pub const NURSERY_END: u64 = NURSERY + (1 << NURSERY_SHIFT);
 
-const _: () = assert!(ARGUMENTS + 8 * (MAX_ARGUMENTS + 2) <= NURSERY);
+const _: () = assert!(argument(MAX_ARGUMENTS as usize + 2) <= NURSERY);
+const _: () = assert!(NURSERY_END <= EPOCH_STEP);
 const _: () = assert!(NURSERY_LIMIT + 16 * MAX_ARGUMENTS < NURSERY_END);

@@ -5,14 +5,14 @@
 
 use super::{is_young, large};
 use crate::pages::Pages;
-use crate::stack::continuation;
+use crate::stack::{self, continuation};
 use crate::x64;
 use std::hint::select_unpredictable;
 use untag_abi::memory::NURSERY_END;
 use untag_abi::value::{self as abi, Class, PAIR_TAG, PAYLOAD_SHIFT, TAG_MASK, WORD_BYTES};
 
 /// The low byte of a forwarding header. Its payload is the new tagged pointer.
-const FORWARDED: u8 = 0xfc;
+pub(super) const FORWARDED: u8 = 0xfc;
 
 /// Copies the nursery, and if `MAJOR` the old generation too.
 pub(super) struct Copier<const MAJOR: bool> {
@@ -37,7 +37,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
 
     #[inline(always)]
     fn is_large(&self, pointer: u64) -> bool {
-        pointer >= NURSERY_END && !self.to.contains(pointer as usize)
+        pointer >= NURSERY_END && !self.to.contains(pointer as usize) && !stack::contains(pointer)
     }
 
     /// Keeps what `slot` holds alive, and updates it.
@@ -70,7 +70,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
 
     #[cold]
     unsafe fn mark(&mut self, object: *mut u64) {
-        // SAFETY: an object in neither semispace nor the fixed addresses is large.
+        // SAFETY: an object that is in no other space is large.
         if unsafe { large::mark(object) } {
             self.marked.push(object);
         }
@@ -215,18 +215,18 @@ impl<const MAJOR: bool> Copier<MAJOR> {
 }
 
 #[inline(always)]
-fn address(pointer: u64) -> *mut u64 {
+pub(super) fn address(pointer: u64) -> *mut u64 {
     (pointer & !TAG_MASK) as *mut u64
 }
 
 #[inline(always)]
-fn forwarding(pointer: u64) -> u64 {
+pub(super) fn forwarding(pointer: u64) -> u64 {
     pointer << PAYLOAD_SHIFT | u64::from(FORWARDED)
 }
 
 /// How many values follow a header, and how many words the whole object has.
 #[inline(always)]
-fn extent(header: u64) -> (usize, usize) {
+pub(super) fn extent(header: u64) -> (usize, usize) {
     let length = (header >> PAYLOAD_SHIFT) as usize;
     let class = header as u8;
     if class <= Class::Compnum as u8 {

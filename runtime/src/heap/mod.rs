@@ -4,9 +4,10 @@
 //! limit, and compiled code collects at its next test of that limit.
 
 mod copy;
-pub(crate) mod identity;
+mod identity;
 mod large;
 mod policy;
+mod region;
 pub(crate) mod remembered;
 
 use crate::global::{self, Global};
@@ -16,6 +17,7 @@ use copy::Copier;
 use identity::Hashes;
 use large::LargeObjects;
 use policy::Policy;
+pub(crate) use region::end_epoch;
 use std::slice;
 use untag_abi::memory::{ARGUMENTS, NURSERY, NURSERY_END, NURSERY_LIMIT, NURSERY_SHIFT, SHARED};
 use untag_abi::value::WORD_BYTES;
@@ -126,8 +128,12 @@ pub(crate) fn is_collection_due() -> bool {
 
 pub(crate) fn totals() -> Totals {
     let heap = heap();
-    let young = if heap.nursery_start == 0 { 0 } else { heap.young_bytes() };
-    Totals { bytes_allocated: heap.totals.bytes_allocated + young, ..heap.totals }
+    if heap.nursery_start == 0 {
+        return heap.totals;
+    }
+    let freed = global::freed().get();
+    let bytes_allocated = heap.totals.bytes_allocated + heap.young_bytes() + freed;
+    Totals { bytes_allocated, bytes_freed_statically: freed, ..heap.totals }
 }
 
 /// Collects, keeping and updating `roots` beside the program's own, and leaves `room` bytes in the
@@ -161,6 +167,8 @@ impl Heap {
     fn restart_nursery(&mut self) {
         self.nursery_start = NURSERY_LIMIT - self.policy.nursery_bytes() as u64;
         self.skipped = 0;
+        region::end_epoch();
+        global::floor().set(0);
         global::pointer().set(self.nursery_start);
     }
 
@@ -168,6 +176,7 @@ impl Heap {
     fn request_collection(&mut self) {
         let room = NURSERY_LIMIT.saturating_sub(global::pointer().get());
         self.skipped += room;
+        region::end_epoch();
         global::pointer().set(global::pointer().get() + room);
     }
 
@@ -177,6 +186,8 @@ impl Heap {
         let object = is_allowed.then(|| self.large.allocate(bytes)).flatten();
         let object = object.unwrap_or_else(|| limits::HEAP.exceeded());
         self.totals.bytes_allocated += bytes as u64;
+        // The next collection reads this object even if it is dead by then.
+        region::end_epoch();
         if self.policy.is_major_due(self.old_bytes()) {
             self.request_collection();
         }

@@ -5,6 +5,7 @@
 //! the walk ends after a number of steps linear in the size of the graphs.
 
 use super::{RawBool, symbols};
+use crate::objects::is_same_number;
 use crate::word::{View, Word};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
@@ -109,28 +110,20 @@ impl Comparison {
 /// Compares values of which at least one leads to no pair or vector.
 fn same_leaves(a: Word, b: Word) -> bool {
     use View::*;
-    let same_bits = |x: f64, y: f64| x.to_bits() == y.to_bits();
+
     match (a.view(), b.view()) {
         (String(x), String(y)) => x == y,
         (Bytevector(x), Bytevector(y)) => x == y,
-        (Flonum(x), Flonum(y)) => same_bits(x, y),
-        (Bignum { negative: s, magnitude: x }, Bignum { negative: t, magnitude: y }) => {
-            s == t && x == y
-        }
-        (Ratnum(p, q), Ratnum(r, s)) | (ExactCompnum(p, q), ExactCompnum(r, s)) => {
-            same_leaves(p, r) && same_leaves(q, s)
-        }
-        (InexactCompnum(p, q), InexactCompnum(r, s)) => same_bits(p, r) && same_bits(q, s),
         (x, y) => match (x.vector_length(), y.vector_length()) {
             (Some(length), Some(other)) => {
                 length == other
                     && (0..length).all(|i| match (x.vector_element(i), y.vector_element(i)) {
                         (Fixnum(x), Fixnum(y)) => x == y,
-                        (Flonum(x), Flonum(y)) => same_bits(x, y),
+                        (Flonum(x), Flonum(y)) => x.to_bits() == y.to_bits(),
                         _ => false,
                     })
             }
-            _ => a == b,
+            _ => is_same_number(a, b),
         },
     }
 }

@@ -1,7 +1,7 @@
 //! Opens, reads and deletes files, and remembers why the last call of the system failed.
 
-use super::global::Global;
 use super::{RawBool, output, text_of};
+use crate::global::Global;
 use crate::word::Word;
 use std::fs::{self, File};
 use std::io::{self, ErrorKind};

@@ -6,7 +6,6 @@
 mod blocks;
 mod equality;
 mod files;
-mod global;
 mod numbers;
 pub mod output;
 pub mod print;

@@ -4,9 +4,9 @@
 //! fails is reported once, and what it could not write is dropped.
 
 use super::files::{self, noting_failure};
-use super::global::Global;
 use super::print::{self, Style};
 use super::{RawBool, RawChar, text_of, utf8};
+use crate::global::Global;
 use crate::process;
 use crate::word::Word;
 use std::fmt;

@@ -1,7 +1,7 @@
 //! The symbol table. Its first entries are the program's own names, and no entry is ever removed.
 
-use super::global::Global;
 use super::{text_of, utf8};
+use crate::global::Global;
 use crate::program;
 use crate::word::{View, Word};
 use rustc_hash::{FxBuildHasher, FxHashMap};

@@ -95,6 +95,7 @@ pub(crate) extern "C" fn capture(mut receiver: u64) -> u64 {
         heap::collect(std::slice::from_mut(&mut receiver), super::depth());
     }
     marks::remove_all();
+    heap::end_epoch();
     let allocate = if is_large { heap::allocate_old } else { heap::allocate };
     for link in segment_links().into_iter().rev() {
         // SAFETY: the frames from a link to the boundary are live, and now have no marks.

@@ -9,14 +9,23 @@ mod frames;
 mod guard;
 pub(crate) mod marks;
 
-use crate::global;
+use crate::global::{self, Global};
+use crate::pages::Pages;
 use frames::Frames;
+
+static STACK: Global<Pages> = Global::new(Pages::NONE);
 
 /// Maps the stack, and returns where the first frame goes.
 pub(crate) fn initialise() -> usize {
     let stack = guard::reserve_stack();
+    STACK.set(stack);
     marks::initialise(stack.bytes);
     continuation::initialise(stack.end())
+}
+
+/// Whether this points to an object in a frame. Its fields are roots of that frame.
+pub(crate) fn contains(pointer: u64) -> bool {
+    STACK.get().contains(pointer as usize)
 }
 
 fn live_frames() -> Frames {

@@ -152,19 +152,15 @@ impl Part for Purpose {
     }
 }
 
-const ELEMENTS: &[(Elements, &str)] = &[
-    (Elements::Dyn, "dyn"),
-    (Elements::Int, "int"),
-    (Elements::Float, "float"),
-    (Elements::Mixed, "mixed"),
-];
+const ELEMENTS: &[(Elements, &str)] =
+    &[(Elements::Dyn, "dyn"), (Elements::Int, "int"), (Elements::Float, "float")];
 
 impl Part for Elements {
     fn write(self, _: &mut Printer) -> String {
         word_for(ELEMENTS, self)
     }
     fn read(parser: &mut Parser) -> Parsed<Self> {
-        parser.cursor.word_as("`dyn`, `int`, `float` or `mixed`", |word| meaning_of(ELEMENTS, word))
+        parser.cursor.word_as("`dyn`, `int` or `float`", |word| meaning_of(ELEMENTS, word))
     }
 }
 

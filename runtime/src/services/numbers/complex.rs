@@ -1,7 +1,6 @@
 //! The parts of complex numbers.
 
 use super::convert::{nearest, rational, rational_word};
-use crate::services::RawBool;
 use crate::word::{View, Word};
 use dashu_ratio::Relaxed;
 
@@ -38,21 +37,6 @@ extern "C" fn untag_make_exact_complex(x: Word, y: Word) -> Word {
 #[unsafe(no_mangle)]
 extern "C" fn untag_make_inexact_complex(x: f64, y: f64) -> Word {
     Word::inexact_compnum(x, y)
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn untag_compnum_inexact_p(number: Word) -> RawBool {
-    number.as_inexact_compnum().is_some().into()
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn untag_inexact_real_part(number: Word) -> f64 {
-    number.as_inexact_compnum().map_or(0.0, |(x, _)| x)
-}
-
-#[unsafe(no_mangle)]
-extern "C" fn untag_inexact_imag_part(number: Word) -> f64 {
-    number.as_inexact_compnum().map_or(0.0, |(_, y)| y)
 }
 
 fn exact_part(number: Word, index: usize) -> Word {
