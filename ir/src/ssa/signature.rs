@@ -50,7 +50,7 @@ pub(super) fn of_op(
         Op::Prim(prim) => of_prim(prim),
         Op::Generic(prim) if prim.info().form == Form::Generic => of_prim(prim),
         Op::Generic(prim) => Err(format!("`{}` is not generic", prim.info().name)),
-        Op::KeepAlive => takes(&[untagged(args.first().copied())?], &[]),
+        Op::KeepAlive => takes(&[args.first().copied().unwrap_or(Dyn)], &[]),
         Op::RegionStart(_) => takes(&[], &[]),
         Op::RegionFree(_) if args.iter().any(|rep| rep.is_scalar()) => {
             Err("a scalar cannot be a survivor".to_owned())
