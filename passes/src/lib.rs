@@ -2,6 +2,7 @@
 
 mod alias;
 mod arithmetic;
+pub mod check;
 mod classes;
 mod coercions;
 mod edit;
@@ -23,6 +24,7 @@ mod simplify;
 mod sink;
 mod split;
 mod switch;
+pub mod systems;
 mod unroll;
 mod version;
 

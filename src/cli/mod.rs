@@ -2,6 +2,7 @@
 
 mod bench;
 mod build;
+mod check;
 mod compile;
 mod executable;
 mod measure;
@@ -13,6 +14,7 @@ mod run;
 mod stats;
 mod table;
 mod trace;
+mod types;
 
 use clap::{ColorChoice, CommandFactory, Parser, Subcommand};
 use messages::Outcome;
@@ -44,6 +46,8 @@ enum Command {
     Build(build::Args),
     Stats(stats::Args),
     Bench(bench::Args),
+    Check(check::Args),
+    Types(types::Args),
     Opt(opt::Args),
     /// Print a script that completes untag's commands in a shell
     #[command(after_help = "Example:\n  source <(untag completions bash)")]
@@ -66,6 +70,8 @@ pub fn main() -> ExitCode {
         Command::Build(args) => build::run(args),
         Command::Stats(args) => stats::run(args),
         Command::Bench(args) => bench::run(args),
+        Command::Check(args) => check::run(args),
+        Command::Types(args) => types::run(args),
         Command::Opt(args) => opt::run(args),
         Command::Completions { shell } => completions(shell),
         Command::Stopwatch(args) => measure::stopwatch::run(args),
