@@ -23,6 +23,8 @@ enum SystemName {
     Partial,
     /// Widera's complete inference: inputs and outputs
     Complete,
+    /// Palsberg and Schwartzbach's safety analysis, with closure sets
+    Safety,
     /// The tags and checks that the tagging optimisation leaves
     Coercions,
     /// Classes of values that must share a representation
@@ -46,6 +48,9 @@ pub struct Args {
     /// For partial: reject what has no static type, instead of inserting checks
     #[arg(long)]
     no_dynamic_checks: bool,
+    /// For safety: leave out procedures that nothing calls
+    #[arg(long)]
+    ignore_dead_code: bool,
 }
 
 pub fn run(args: Args) -> Outcome {
@@ -54,6 +59,7 @@ pub fn run(args: Args) -> Outcome {
         SystemName::Hm => System::Hm,
         SystemName::Partial => System::Partial,
         SystemName::Complete => System::Complete,
+        SystemName::Safety => System::Safety,
         SystemName::Coercions => System::Coercions,
         SystemName::Repr => System::Repr,
         SystemName::Alias => System::Alias,
@@ -64,10 +70,14 @@ pub fn run(args: Args) -> Outcome {
     if args.no_dynamic_checks && system != System::Partial {
         return Err(Failure::usage("`--no-dynamic-checks` is for the system `partial`"));
     }
-    let program = super::compile::read(&args.input.file, &args.input.options())?;
+    if args.ignore_dead_code && system != System::Safety {
+        return Err(Failure::usage("`--ignore-dead-code` is for the system `safety`"));
+    }
+    let program = args.input.read()?;
     let mut options = Options::default();
     options.recursive_types = args.recursive_types;
     options.dynamic_checks = !args.no_dynamic_checks;
+    options.dead_code = !args.ignore_dead_code;
     options.check = check::options();
     let report = systems::infer(&program, system, &options);
     messages::print(&render(&report, &program.sources))?;

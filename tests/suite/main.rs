@@ -5,3 +5,4 @@ mod programs;
 mod round_trip;
 mod soundness;
 mod support;
+mod types;

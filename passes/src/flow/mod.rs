@@ -32,7 +32,12 @@ pub(crate) struct Flow {
 }
 
 pub(crate) fn analyse(program: &Program) -> Flow {
-    Solver::solve(program)
+    analyse_from(program, &[])
+}
+
+/// Also analyses the bodies of `roots`, whether or not anything calls them.
+pub(crate) fn analyse_from(program: &Program, roots: &[FuncId]) -> Flow {
+    Solver::solve(program, roots)
 }
 
 /// An instruction, or with the index past the last one, the block's terminator.

@@ -52,7 +52,7 @@ pub(super) struct Solver<'a> {
 }
 
 impl<'a> Solver<'a> {
-    pub(super) fn solve(program: &'a Program) -> Flow {
+    pub(super) fn solve(program: &'a Program, roots: &[FuncId]) -> Flow {
         let mut graph = Graph::default();
         let mut solver = Solver {
             program,
@@ -70,6 +70,7 @@ impl<'a> Solver<'a> {
             made: HashMap::default(),
         };
         solver.enter(program.main);
+        roots.iter().for_each(|&root| solver.reach(root, Function::entry()));
         solver.enter_failure_handler();
         loop {
             let Solver { graph, heap, queue, is_queued, .. } = &mut solver;

@@ -7,6 +7,7 @@ mod complete;
 pub(crate) mod completion;
 pub(crate) mod outline;
 mod partial;
+mod safety;
 pub(crate) mod signature;
 mod simple;
 mod term;
@@ -26,6 +27,8 @@ pub enum System {
     Partial,
     /// Widera's complete type inference.
     Complete,
+    /// The safety analysis of Palsberg and Schwartzbach.
+    Safety,
     /// The tagging optimisation of Aiken and Dill's notes.
     Coercions,
     /// Classes of values that must share a representation.
@@ -41,13 +44,20 @@ pub struct Options {
     pub recursive_types: bool,
     /// `Partial` inserts dynamic checks where static typing fails, instead of rejecting.
     pub dynamic_checks: bool,
+    /// `Safety` constrains procedures that nothing calls, as the paper's basic analysis does.
+    pub dead_code: bool,
     /// For the systems that look for calls that must fail.
     pub check: crate::check::Options,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Options { recursive_types: false, dynamic_checks: true, check: Default::default() }
+        Options {
+            recursive_types: false,
+            dynamic_checks: true,
+            dead_code: true,
+            check: Default::default(),
+        }
     }
 }
 
@@ -101,6 +111,7 @@ pub fn infer(program: &Program, system: System, options: &Options) -> Report {
         System::Hm => simple::infer(outline, simple::Lets::Polymorphic, options),
         System::Partial => partial::infer(outline, options),
         System::Complete => complete::infer(outline, options),
+        System::Safety => safety::infer(outline, options),
         System::Coercions => classes::coercions(outline),
         System::Repr => classes::representations(outline),
         System::Alias => classes::aliases(outline),

@@ -159,6 +159,12 @@ impl<'p> Outline<'p> {
         chars.into_iter().collect()
     }
 
+    /// Whether the variable's name is in the source at its span, and not made by a macro.
+    pub fn is_written(&self, var: VarId) -> bool {
+        let span = self.program.vars[var].span;
+        !self.program.is_library(span) && self.excerpt(span).eq_ignore_ascii_case(self.name(var))
+    }
+
     /// What the user calls the operation at `expr`.
     pub fn operation_name(&self, expr: ExprId) -> Option<&'p str> {
         if let Some(name) = self.program.exprs[expr].operation {
@@ -198,4 +204,8 @@ pub(crate) fn binders(kind: &ExprKind) -> Vec<VarId> {
         }
         _ => Vec::new(),
     }
+}
+
+pub(crate) fn contains(outer: Span, inner: Span) -> bool {
+    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }

@@ -2,6 +2,7 @@
 
 mod bench;
 mod build;
+mod check;
 mod interface;
 mod opt;
 mod run;

@@ -44,6 +44,7 @@ impl Analysis<'_> {
             }
         }
         let mut trails: Vec<Trail> = verdicts.into_values().flatten().collect();
+        trails.retain(|trail| worst_guard == Guard::Opaque || !self.passes_opaque_guard(trail));
         trails.sort_by_key(|trail| trail.steps.len());
         trails.retain(|trail| {
             let is_new = trail.steps.iter().all(|(_, step)| !blamed.contains(&step.site));
@@ -51,6 +52,17 @@ impl Analysis<'_> {
             is_new
         });
         trails.iter().map(|trail| self.explain(trail)).collect()
+    }
+
+    /// Whether a caller asked a procedure about the value before it passed it on.
+    fn passes_opaque_guard(&self, trail: &Trail) -> bool {
+        let source = trail.failure.value.origin.map(|origin| self.outline.span(origin.expr));
+        self.callers(trail.steps[0].0, source).any(|(caller, site)| {
+            let mut steps = self.contexts[caller].steps.iter();
+            steps.any(|step| {
+                step.site == site && step.guard == Guard::Opaque && self.is_users(caller, step)
+            })
+        })
     }
 
     pub(super) fn is_users(&self, context: ContextId, step: &Step) -> bool {
@@ -128,7 +140,7 @@ impl Analysis<'_> {
             && (context.entry.is_none() || trail.steps.iter().any(is_callback))
     }
 
-    fn calls_parameter(&self, context: ContextId, step: &Step) -> bool {
+    pub(super) fn calls_parameter(&self, context: ContextId, step: &Step) -> bool {
         let (Task::Clause(..), ExprKind::Call(callee, _)) =
             (self.contexts[context].task, self.outline.kind(step.site))
         else {
@@ -137,8 +149,7 @@ impl Analysis<'_> {
         let is_local = matches!(self.outline.kind(*callee), ExprKind::Var(var) if self.globals[*var].is_none());
         let is_foreign = |callee: &ContextId| match self.contexts[*callee].task {
             Task::Clause(lambda, _) => {
-                !self.scopes.procedures[&lambda].is_library
-                    || self.scopes.procedures[&lambda].captured.is_empty()
+                !self.scopes.procedures[&lambda].is_library || self.scopes.is_top_level(lambda)
             }
             _ => false,
         };

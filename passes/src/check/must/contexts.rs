@@ -1,11 +1,12 @@
 //! Calling contexts, and calls.
 //!
 //! A procedure gets a context for each chain of calls that reaches it. A recursive call gets one
-//! for each site, shared by every depth. A procedure that has had its share of the budget gets one
+//! for each site, shared by every depth, but for the first turns of a recursion on known data.
+//! A procedure that has had its share of the budget gets one
 //! for each site, and then one for all sites; so there are finitely many.
 
 use super::Analysis;
-use super::evaluate::{Frame, Problem, Step};
+use super::evaluate::{Frame, Guard, Problem, Step};
 use super::store::{CellId, Shape};
 use super::value::{Object, Value};
 use untag_ir::core::{Clause, ExprId, VarId};
@@ -13,12 +14,16 @@ use untag_ir::{Kinds, define_id};
 
 define_id!(pub(crate) ContextId, "ctx");
 
-/// How many expressions, over all its contexts, a procedure may have evaluated by chain of calls.
-const CHAIN_BUDGET: usize = 4000;
-/// And how many by site.
-const SITE_BUDGET: usize = 12000;
-/// How many calls deep into the library chains are told apart.
-const LIBRARY_DEPTH: u32 = 4;
+/// How many expressions, over all its contexts, a clause may have evaluated by chain of calls, and
+/// how many by site: for the user's procedures, and for calls within the library.
+const USER_BUDGETS: [usize; 2] = [2000, 6000];
+const LIBRARY_BUDGETS: [usize; 2] = [1000, 2000];
+/// What a context costs besides its expressions.
+const CONTEXT_COST: usize = 30;
+/// How many procedures deep into the library chains are told apart.
+const LIBRARY_DEPTH: u32 = 3;
+/// How many turns of a recursion are followed one by one while nothing about them is in doubt.
+const MOST_UNROLLED: usize = 4;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Task {
@@ -92,58 +97,63 @@ impl<'p> Analysis<'p> {
 
     fn context_for(
         &mut self,
-        caller: ContextId,
+        frame: &Frame,
         site: ExprId,
         lambda: ExprId,
         index: usize,
         clause: &Clause,
     ) -> ContextId {
-        let task = Task::Clause(lambda, index);
+        let (caller, task) = (frame.context, Task::Clause(lambda, index));
         if let Some(context) = self.edges.get(&(caller, site, task)) {
             return *context;
         }
+        let callers = std::iter::successors(Some(caller), |id| Some(self.contexts[*id].caller?.0));
+        let turns: Vec<ContextId> = callers.filter(|id| self.contexts[*id].task == task).collect();
+        let is_unrolled = frame.guard == Guard::None
+            && turns.len() <= MOST_UNROLLED
+            && turns.iter().all(|id| self.contexts[*id].anchor == *id);
+        let anchor = turns.first().filter(|_| !is_unrolled).map(|id| self.contexts[*id].anchor);
         let procedure = &self.scopes.procedures[&lambda];
-        let is_handled = self.contexts[caller].is_handled || self.installs_handler(site);
         let entry = match self.contexts[caller].entry {
             _ if !procedure.is_library => None,
-            Some((site, depth)) => Some((site, depth + 1)),
+            Some((site, depth)) => Some((site, depth + u32::from(turns.is_empty()))),
             None => Some((site, 0)),
         };
-        let callers = std::iter::successors(Some(caller), |id| Some(self.contexts[*id].caller?.0));
-        let anchor = callers
-            .map(|id| &self.contexts[id])
-            .find(|context| context.task == task)
-            .map(|context| context.anchor);
-        let spent = self.spent.entry(task).or_default();
-        let depth = entry.map(|entry| entry.1);
-        let (by_site, by_chain) = match depth {
-            Some(0) => (true, *spent < SITE_BUDGET),
-            Some(LIBRARY_DEPTH..) => (false, false),
-            _ => (
-                *spent < SITE_BUDGET,
-                *spent < CHAIN_BUDGET || (anchor.is_some() && *spent < SITE_BUDGET),
-            ),
-        };
+        let (cost, inputs) =
+            (procedure.size + CONTEXT_COST, clause.vars().count() + procedure.captured.len());
+        let is_handled = self.contexts[caller].is_handled || self.installs_handler(site);
+        let [by_chain, by_site] =
+            self.precision(task, entry.map(|entry| entry.1), !turns.is_empty());
         let key = (
             task,
             is_handled,
             by_site.then_some(site),
             by_chain.then_some(anchor.unwrap_or(caller)),
         );
-        let context = self.keyed.get(&key).copied();
-        *spent += if context.is_none() { procedure.size + clause.params.len() } else { 0 };
-        let inputs = clause.vars().count() + procedure.captured.len();
-        let context = context.unwrap_or_else(|| {
+        let context = self.keyed.get(&key).copied().unwrap_or_else(|| {
             let id = self.add_context(task, inputs);
             let context = &mut self.contexts[id];
             (context.caller, context.entry, context.is_handled) =
                 (Some((caller, site)), entry, is_handled);
             context.anchor = anchor.unwrap_or(id);
+            *self.spent.entry(task).or_default() += cost;
             self.keyed.insert(key, id);
             id
         });
         self.edges.insert((caller, site, task), context);
         context
+    }
+
+    /// Whether a new call may have a context for its chain, and whether one for its site.
+    fn precision(&self, task: Task, library_depth: Option<u32>, is_recursive: bool) -> [bool; 2] {
+        let spent = self.spent.get(&task).copied().unwrap_or(0);
+        match library_depth {
+            Some(0) => [spent < USER_BUDGETS[1], true],
+            Some(LIBRARY_DEPTH..) => [false, false],
+            Some(_) => LIBRARY_BUDGETS.map(|budget| spent < budget),
+            None if is_recursive => [spent < USER_BUDGETS[1]; 2],
+            None => USER_BUDGETS.map(|budget| spent < budget),
+        }
     }
 
     fn installs_handler(&self, site: ExprId) -> bool {
@@ -172,7 +182,7 @@ impl<'p> Analysis<'p> {
             let Shape::Closure(lambda) = self.store.objects[closure.id].shape else { continue };
             for (index, clause, inputs) in self.matching_clauses(frame.context, site, lambda, args)
             {
-                let context = self.context_for(frame.context, site, lambda, index, clause);
+                let context = self.context_for(frame, site, lambda, index, clause);
                 self.enter(frame, context, closure, &inputs, &mut returned);
                 step.callees.push(context);
             }

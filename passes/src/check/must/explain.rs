@@ -7,6 +7,7 @@ use super::evaluate::{Failure, Problem};
 use super::store::Shape;
 use super::value::Value;
 use crate::systems::completion::literal;
+use crate::systems::outline::contains;
 use untag_ir::core::{Clause, ExprId, ExprKind};
 use untag_ir::{Diagnostic, Kinds, Span};
 
@@ -20,7 +21,10 @@ impl Analysis<'_> {
         let (context, step) = ours.next().unwrap_or(&trail.steps[0]);
         let failing = trail.steps[trail.steps.len() - 1].1.site;
         let span = self.outline.span(step.site);
-        let mut error = self.headline(step.site, failing, trail.failure);
+        let mut inner =
+            trail.steps.iter().rev().take_while(|(context, step)| !self.is_users(*context, step));
+        let is_callback = inner.any(|(context, step)| self.calls_parameter(*context, step));
+        let mut error = self.headline(step.site, failing, trail.failure, is_callback);
         let origin = trail
             .failure
             .value
@@ -42,7 +46,7 @@ impl Analysis<'_> {
         let blamed_calls = ours.map(|(_, step)| step.site);
         let outer = if trail.steps.len() > 1 { trail.steps[0].0 } else { *context };
         let mut shown: Vec<Span> = vec![span];
-        for site in blamed_calls.chain(self.callers(outer, source)) {
+        for site in blamed_calls.chain(self.callers(outer, source).map(|call| call.1)) {
             let call = self.outline.span(site);
             if !shown.contains(&call)
                 && shown.len() <= LONGEST_PATH
@@ -56,25 +60,41 @@ impl Analysis<'_> {
     }
 
     /// The calls that led to a context, back to the procedure that holds `source`.
-    fn callers(&self, context: ContextId, source: Option<Span>) -> impl Iterator<Item = ExprId> {
+    pub(super) fn callers(
+        &self,
+        context: ContextId,
+        source: Option<Span>,
+    ) -> impl Iterator<Item = (ContextId, ExprId)> {
         let lacks_source = move |id: &ContextId| match (self.contexts[*id].task, source) {
             (Task::Clause(lambda, _), Some(source)) => !contains(self.outline.span(lambda), source),
             _ => false,
         };
         let contexts =
             std::iter::successors(Some(context), |id| Some(self.contexts[*id].caller?.0));
-        let sites =
-            contexts.take_while(lacks_source).filter_map(|id| Some(self.contexts[id].caller?.1));
-        sites.filter(|site| self.outline.lambda(*site).is_none())
+        let sites = contexts.take_while(lacks_source).filter_map(|id| self.contexts[id].caller);
+        sites.filter(|call| self.outline.lambda(call.1).is_none())
     }
 
     /// `site` is the user's operation, and `failing` the step that fails, perhaps in the library.
-    fn headline(&self, site: ExprId, failing: ExprId, failure: &Failure) -> Diagnostic {
+    fn headline(
+        &self,
+        site: ExprId,
+        failing: ExprId,
+        failure: &Failure,
+        is_callback: bool,
+    ) -> Diagnostic {
         let names = &self.outline.program.names;
         let operation = self
             .outline
             .operation_name(site)
             .map_or("this call".to_owned(), |name| format!("`{name}`"));
+        let is_arity = matches!(failure.problem, Problem::Arity(_));
+        let operation =
+            if is_callback && !is_arity && failure.problem != Problem::Kind(Kinds::PROCEDURE) {
+                format!("a procedure that {operation} calls")
+            } else {
+                operation
+            };
         let found = self.describe(&failure.value);
         let is_operator = matches!(self.outline.kind(site), ExprKind::Call(callee, _) if Some(*callee) == failure.operand);
         let message = match failure.problem {
@@ -152,8 +172,4 @@ impl Analysis<'_> {
         let plural = if matches!(arities[..], [(1, _)]) { "" } else { "s" };
         format!("{} argument{plural}", arities.iter().map(word).collect::<Vec<_>>().join(" or "))
     }
-}
-
-fn contains(outer: Span, inner: Span) -> bool {
-    outer.file == inner.file && outer.start <= inner.start && inner.end <= outer.end
 }

@@ -23,7 +23,7 @@ use evaluate::{Frame, Guard};
 use scopes::Scopes;
 use store::{CellId, Shape, Store};
 use untag_ir::core::{ExprId, VarId};
-use untag_ir::{Arena, Diagnostic, HashMap, HashSet, IdMap, Kinds};
+use untag_ir::{Arena, Diagnostic, HashMap, HashSet, IdMap, Kinds, Span};
 use value::{Object, Value};
 
 pub(crate) struct Analysis<'p> {
@@ -70,10 +70,13 @@ impl<'p> Analysis<'p> {
         Analysis { errors, ..analysis }
     }
 
-    /// Whether a check or a call can run while a handler is installed.
-    pub fn may_be_handled(&self, site: ExprId) -> bool {
+    /// The checks and calls that can run while a handler is installed.
+    pub fn handled_places(&self) -> HashSet<Span> {
         let handled = self.contexts.values().filter(|context| context.is_handled);
-        handled.flat_map(|context| &context.steps).any(|step| step.site == site)
+        handled
+            .flat_map(|context| &context.steps)
+            .map(|step| self.outline.span(step.site))
+            .collect()
     }
 
     /// For a call of a top-level procedure that returns: the kinds of its arguments and its result.
@@ -141,8 +144,14 @@ impl<'p> Analysis<'p> {
     /// Runs contexts until no cell grows.
     fn settle(&mut self) {
         loop {
-            if let Some(context) = self.store.stale.pop_last() {
-                self.run(context);
+            // A whole sweep at a time lets many changes reach a context before it runs again.
+            let sweep: Vec<ContextId> = self.store.stale.iter().rev().copied().collect();
+            if !sweep.is_empty() {
+                for context in sweep {
+                    if self.store.stale.remove(&context) {
+                        self.run(context);
+                    }
+                }
             } else if let Some(closure) = self.store.escaped_closures.pop() {
                 self.add_context(Task::Outside(closure), 0);
             } else {

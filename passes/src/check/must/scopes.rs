@@ -3,7 +3,7 @@
 use crate::systems::outline::{Outline, binders};
 use indexmap::IndexSet;
 use untag_ir::core::{ExprId, ExprKind, VarId};
-use untag_ir::{HashMap, IdMap, recurse};
+use untag_ir::{HashMap, HashSet, IdMap, recurse};
 
 #[derive(Default)]
 pub(super) struct Procedure {
@@ -18,6 +18,7 @@ pub(super) struct Scopes {
     pub procedures: HashMap<ExprId, Procedure>,
     /// Local variables that are assigned, or that a closure may capture before they have a value.
     pub is_boxed: IdMap<VarId, bool>,
+    items: HashSet<ExprId>,
 }
 
 struct Walk<'p> {
@@ -37,8 +38,13 @@ impl Scopes {
         for item in &outline.program.items {
             walk.is_library = outline.is_library_item(item);
             walk.expr(item.init);
+            walk.scopes.items.insert(item.init);
         }
         walk.scopes
+    }
+
+    pub fn is_top_level(&self, lambda: ExprId) -> bool {
+        self.items.contains(&lambda)
     }
 }
 

@@ -11,7 +11,7 @@ use untag_ir::{Arena, ConstId, Constant, Constants, HashMap, HashSet, Kinds, def
 
 define_id!(pub(crate) CellId, "cell");
 
-const MOST_OBJECTS: usize = 24;
+const MOST_OBJECTS: usize = 12;
 /// How many pairs of a quoted list are told apart.
 const QUOTED_PAIRS: usize = 6;
 /// The longest vector whose elements are told apart.

@@ -7,6 +7,7 @@ mod tagging;
 
 pub(super) use tagging::coercions;
 
+use super::completion::literal;
 use super::outline::{Outline, binders, subexpressions};
 use super::signature;
 use super::term::{Head, Type, View};
@@ -66,18 +67,22 @@ fn members(
     is_shown: impl Fn(ExprId) -> bool,
 ) -> Vec<(Node, Members)> {
     let outline = constraints.outline;
+    let text = |expr| match outline.kind(expr) {
+        ExprKind::Const(id) if !outline.program.constants[*id].is_mutable() => {
+            literal(outline, *id)
+        }
+        _ => outline.excerpt(outline.span(expr)),
+    };
     let (mut places, mut vars) = (Vec::new(), Vec::new());
     for item in outline.user_items() {
         vars.extend(item.var);
         for expr in subexpressions(outline.program, item.init) {
             vars.extend(binders(outline.kind(expr)));
             let node = constraints.of_expr[expr].filter(|_| is_shown(expr));
-            places.extend(
-                node.map(|node| (outline.span(expr), outline.excerpt(outline.span(expr)), node)),
-            );
+            places.extend(node.map(|node| (outline.span(expr), text(expr), node)));
         }
     }
-    for var in vars {
+    for var in vars.into_iter().filter(|var| outline.is_written(*var)) {
         places.push((
             outline.program.vars[var].span,
             outline.name(var).to_owned(),

@@ -43,10 +43,11 @@ pub(super) fn infer(outline: &Outline, options: &Options) -> Report {
             items.len() - types.len()
         ));
     }
+    let handled = analysis.handled_places();
     let is_new = |site: &ExprId| {
         let mut labels = analysis.errors.iter().flat_map(|error| &error.labels);
         !outline.is_library(*site)
-            && !analysis.may_be_handled(*site)
+            && !handled.contains(&outline.span(*site))
             && labels.all(|label| label.0 != outline.span(*site))
     };
     let mismatches = interpreter.verdicts.iter().filter(|(site, _)| is_new(site));

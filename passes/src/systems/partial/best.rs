@@ -19,6 +19,8 @@ pub(super) struct Best<'s> {
     merged: HashMap<Ty, Ty>,
     /// The constructors that bound each variable which stays.
     bounds: IndexMap<Ty, Vec<Ty>>,
+    /// The variables whose bound leaves them no choice.
+    omegas: Vec<Type>,
     enclosing: Vec<Vec<Ty>>,
     budget: usize,
 }
@@ -26,8 +28,8 @@ pub(super) struct Best<'s> {
 impl<'s> Best<'s> {
     /// Replaces every variable that has a bound.
     pub fn closed(store: &'s Store) -> Self {
-        let (inputs, merged, bounds, enclosing) = Default::default();
-        Best { store, inputs, merged, bounds, enclosing, budget: LARGEST }
+        let (inputs, merged, bounds, omegas, enclosing) = Default::default();
+        Best { store, inputs, merged, bounds, omegas, enclosing, budget: LARGEST }
     }
 
     /// The type with its remaining constraints, such as `list(α) → list(α) where α ⊑ number`.
@@ -35,7 +37,11 @@ impl<'s> Best<'s> {
         let mut best = Best { inputs: inputs(store, ty), ..Best::closed(store) };
         // Variables merge as the type is read, so the names are right the second time.
         best.constrained(ty);
-        let (ty, constraints) = best.constrained(ty);
+        let forced =
+            best.constrained(ty).1.into_iter().filter(|constraint| constraint.1 == Type::DYNAMIC);
+        best.omegas = forced.map(|constraint| constraint.0).collect();
+        let (ty, mut constraints) = best.constrained(ty);
+        constraints.retain(|constraint| constraint.0 != Type::DYNAMIC);
         let mut text = printer.show(&ty);
         for (index, (var, bound)) in constraints.iter().enumerate() {
             let separator = if index == 0 { " where" } else { "," };
@@ -59,7 +65,8 @@ impl<'s> Best<'s> {
     }
 
     fn name(&self, var: Ty) -> Type {
-        Type::Var(self.representative(var).index() as u32)
+        let name = Type::Var(self.representative(var).index() as u32);
+        if self.omegas.contains(&name) { Type::DYNAMIC } else { name }
     }
 
     /// The variables and the constructors that bound any of `types`, directly or not.
