@@ -145,6 +145,10 @@ pub(crate) fn after_branch(
         Some((Op::Is(test, purpose), &[operand])) => {
             let (value, is_truth) = (definitions.origin(operand), purpose == Purpose::Truth);
             facts.push(Fact { value, test, outcome, is_truth });
+            // The naive completion tags a predicate's answer, and then compares it with `#f`.
+            if test == Test::Kinds(Kinds::FALSE) && function.rep(value) == untag_ir::Rep::Bool {
+                facts.extend(after_branch(value, !outcome, function, definitions));
+            }
         }
         Some((Op::Prim(Prim::Eq | Prim::Eqv), &[a, b])) if outcome => {
             for (value, other) in [(a, b), (b, a)] {

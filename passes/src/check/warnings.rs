@@ -8,6 +8,7 @@ use crate::systems::outline::{Outline, contains};
 use crate::{Level, Options, Pass, flow, lower};
 use indexmap::IndexMap;
 use std::cmp::Reverse;
+use untag_ir::ssa::Program;
 use untag_ir::{Diagnostic, Span};
 
 pub(super) struct Findings {
@@ -20,7 +21,10 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut probed = Probed::new(outline.program);
     proof::probe_library_calls(outline, analysis, &mut probed);
     let mut doubts = IndexMap::new();
-    let mut verdicts = solve(outline, &probed, &mut doubts, |_| true);
+    let mut program = lower(&probed.program, &Options::new(Level::O2));
+    // As in the optimiser, so that `map` does not mix the values of all its callers.
+    Pass::named("split").into_iter().for_each(|split| _ = split.run(&mut program));
+    let mut verdicts = solve(outline, &program, &probed, &mut doubts, |_| true);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
     if !uncalled.is_empty() {
@@ -28,7 +32,8 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
         let is_open = |id: &CheckId| {
             verdicts.get(id).is_none_or(|verdict| matches!(verdict, Verdict::Unreached))
         };
-        let more = solve(outline, &probed, &mut doubts, is_open);
+        let program = lower(&probed.program, &Options::new(Level::O2));
+        let more = solve(outline, &program, &probed, &mut doubts, is_open);
         verdicts.extend(more);
     }
     let is_error = |span: Span| analysis.errors.iter().any(|error| error.labels[0].0 == span);
@@ -65,14 +70,12 @@ type Cause = (Rank, String, Option<Span>);
 /// Judges the checks that are wanted, and adds the doubtful ones to `doubts`.
 fn solve(
     outline: &Outline,
+    program: &Program,
     probed: &Probed<Question>,
     doubts: &mut IndexMap<CheckId, (Cause, String)>,
     is_wanted: impl Fn(&CheckId) -> bool,
 ) -> IndexMap<CheckId, Verdict> {
-    let mut program = lower(&probed.program, &Options::new(Level::O2));
-    // As in the optimiser, so that `map` does not mix the values of all its callers.
-    Pass::named("split").into_iter().for_each(|split| _ = split.run(&mut program));
-    let mut verdicts = proof::verdicts(outline, &program, &flow::analyse(&program), &probed.probes);
+    let mut verdicts = proof::verdicts(outline, program, &flow::analyse(program), &probed.probes);
     verdicts.retain(|id, _| is_wanted(id));
     for (id, verdict) in &verdicts {
         if let Verdict::Doubtful(doubt) = verdict {
@@ -113,7 +116,6 @@ fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {
 /// The procedure whose text holds `span`, unless it is private to the library.
 fn library_procedure(outline: &Outline, span: Span) -> String {
     let holder = outline.program.items.iter().find(|item| contains(outline.span(item.init), span));
-    let name = holder.and_then(|item| item.var).map(|var| outline.name(var));
-    name.filter(|name| !name.starts_with('%'))
-        .map_or("the library".to_owned(), |name| format!("`{name}`"))
+    let name = holder.and_then(|item| item.var).and_then(|var| outline.public_name(var));
+    name.map_or("the library".to_owned(), |name| format!("`{name}`"))
 }

@@ -4,7 +4,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 use untag_ir::core::{Binding, ExprId, ExprKind, Lambda, Program, VarId};
-use untag_ir::{Diagnostic, HashMap, IdMap, Name, Span};
+use untag_ir::{Diagnostic, HashMap, HashSet, IdMap, Name, Span};
 
 pub(crate) struct Outline<'p> {
     pub program: &'p Program,
@@ -157,6 +157,24 @@ impl<'p> Outline<'p> {
             chars[LONGEST] = '…';
         }
         chars.into_iter().collect()
+    }
+
+    /// The places where the user's code holds an inlined library procedure or macro that works on
+    /// the library's own state or records. No system blames the user for their types.
+    pub fn library_expansions(&self) -> HashSet<Span> {
+        let exprs =
+            self.user_items().into_iter().flat_map(|item| subexpressions(self.program, item.init));
+        let is_internal = |expr: &ExprId| match *self.kind(*expr) {
+            ExprKind::Var(var) => self.is_library_var(var) && self.is_assigned[var],
+            ExprKind::Record(id, ..) => self.program.is_library(self.program.records[id].span),
+            _ => false,
+        };
+        exprs.filter(is_internal).map(|expr| self.span(expr)).collect()
+    }
+
+    /// The name of a library variable, unless a leading `%` marks it as private.
+    pub fn public_name(&self, var: VarId) -> Option<&'p str> {
+        Some(self.name(var)).filter(|name| !name.starts_with('%'))
     }
 
     /// Whether the variable's name is in the source at its span, and not made by a macro.

@@ -11,7 +11,7 @@ fn lists_tuples_records_and_the_library_have_readable_types() {
         ("(define (squares l) (map (lambda (x) (* x x)) l))", "list(number) → list(number)"),
         ("(define (greet name) (display name) (string-append \"hi \" name))", "string → string"),
         (
-            "(define-record-type point (point x y) point? (x px)) (point 1 \"a\")",
+            "(define-record-type point (point x y) point? (x px) (y py)) (point 1 \"a\")",
             "point(number, string)",
         ),
         (
@@ -45,6 +45,22 @@ fn a_construct_outside_the_calculus_is_named_or_dynamic() {
     assert!(rejection(Hm, program).0.message.contains("rest parameter"));
     assert_eq!(type_of(Partial, program), "Ω");
     assert!(infer(Hm, "(read)").notes[0].contains("`read`"));
+}
+
+#[test]
+fn control_forms_of_the_library_are_no_cause_for_rejection() {
+    let program = "(call/cc (lambda (k) (k 1))) (guard (e ((symbol? e) 0)) 1)
+                   (define p (make-parameter 1)) (parameterize ((p 2)) (p))";
+    for system in [Simple, Hm, Partial] {
+        assert!(accepted(system, &options(), program).notes.concat().contains("`guard`"));
+    }
+}
+
+#[test]
+fn types_that_double_with_each_definition_get_a_verdict() {
+    let doubled = (1..24).map(|n| format!("(define (f{n} x) (f{0} (f{0} x)))", n - 1));
+    let program = format!("(define (f0 x) (lambda (k) (k x x))) {}", String::from_iter(doubled));
+    assert_eq!(infer(Hm, &program).rejections[0].message, "a type is too large");
 }
 
 #[test]

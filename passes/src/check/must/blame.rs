@@ -7,8 +7,9 @@
 //! a test that the analysis cannot follow is never blamed on the caller's data.
 
 use super::Analysis;
+use super::conditions::is_test;
 use super::contexts::{ContextId, Task};
-use super::evaluate::{Failure, Guard, Problem, Step};
+use super::frame::{Failure, Guard, Problem, Step};
 use std::collections::BTreeMap;
 use untag_ir::core::{ExprId, ExprKind};
 use untag_ir::{Diagnostic, HashSet, IdMap, Kinds};
@@ -127,10 +128,16 @@ impl Analysis<'_> {
         let placeholders = Kinds::FALSE | Kinds::NULL | Kinds::UNSPECIFIED;
         let is_of_type = matches!(
             trail.failure.problem,
-            Problem::Kind(_) | Problem::Record(_) | Problem::Arity(Some(_))
+            Problem::Kind(_) | Problem::Record(_) | Problem::Arity(Some(_)) | Problem::Stated
         );
-        let is_plain = is_of_type && !trail.failure.value.kinds().meets(placeholders);
-        let is_tested = trail.failure.value.origin.is_some_and(|origin| origin.is_use);
+        let is_plain = is_of_type
+            && !trail.failure.value.is_empty()
+            && !trail.failure.value.kinds().meets(placeholders);
+        // A member of a union that a test singled out may be there only by approximation.
+        let is_tested = trail.failure.value.origin.is_some_and(|origin| {
+            let kind = self.outline.kind(origin.expr);
+            origin.is_use && (is_test(kind) || matches!(kind, ExprKind::Var(_)))
+        });
         // A library procedure's own checks guard paths that its caller's data may never take.
         let is_callback = |(id, step): &(ContextId, &Step)| self.calls_parameter(*id, step);
         step.guard == Guard::Types

@@ -6,7 +6,7 @@
 //! for each site, and then one for all sites; so there are finitely many.
 
 use super::Analysis;
-use super::evaluate::{Frame, Guard, Problem, Step};
+use super::frame::{Frame, Guard, Problem, Step};
 use super::store::{CellId, Shape};
 use super::value::{Object, Value};
 use untag_ir::core::{Clause, ExprId, VarId};

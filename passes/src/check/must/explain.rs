@@ -3,7 +3,7 @@
 use super::Analysis;
 use super::blame::Trail;
 use super::contexts::{ContextId, Task};
-use super::evaluate::{Failure, Problem};
+use super::frame::{Failure, Problem};
 use super::store::Shape;
 use super::value::Value;
 use crate::systems::completion::literal;

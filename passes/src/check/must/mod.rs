@@ -8,9 +8,11 @@
 //! on unknown arguments. Cells only grow and contexts are finitely many, so both rounds end.
 
 mod blame;
+mod conditions;
 mod contexts;
 mod evaluate;
 mod explain;
+mod frame;
 mod operations;
 mod scopes;
 mod store;
@@ -19,7 +21,7 @@ mod value;
 use super::Options;
 use crate::systems::outline::Outline;
 use contexts::{Arguments, Context, ContextId, Key, Task};
-use evaluate::{Frame, Guard};
+use frame::{Frame, Guard};
 use scopes::Scopes;
 use store::{CellId, Shape, Store};
 use untag_ir::core::{ExprId, VarId};

@@ -2,7 +2,7 @@
 
 use super::Analysis;
 use super::contexts::{Arguments, ContextId};
-use super::evaluate::{Frame, Problem};
+use super::frame::{Frame, Problem};
 use super::store::{CellId, Shape, vector_shape};
 use super::value::{Object, Value};
 use crate::systems::signature::result_kinds;

@@ -50,8 +50,10 @@ fn sorted_union(mut leaves: Vec<Ty>) -> Ty {
     Ty::union(leaves)
 }
 
-/// `position` may give the type of a place, from the types there and the leaves of their tails.
-fn fold(types: &[Ty], depth: u32, position: &mut dyn FnMut(&[Ty], &[Ty]) -> Option<Ty>) -> Ty {
+/// May give the type of a place, from the types there and the leaves of their tails.
+type Position<'a> = dyn FnMut(&[Ty], &[Ty]) -> Option<Ty> + 'a;
+
+fn fold(types: &[Ty], depth: u32, position: &mut Position) -> Ty {
     let is_tree = depth == 0 && nests_deeper_than(types, DEEPEST);
     let (elements, leaves) = gather(types, is_tree);
     if let Some(ty) = position(types, &leaves) {

@@ -54,7 +54,8 @@ impl Side {
 
     fn connect(&mut self, from: Ty, to: Ty, gained: impl FnMut(Ty, Ty)) {
         self.neighbours.entry(from).or_default().push(to);
-        self.spread(to, &self.of(from).to_vec(), gained);
+        let constructors = self.of(from).to_vec();
+        self.spread(to, &constructors, gained);
     }
 }
 

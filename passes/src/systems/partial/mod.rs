@@ -88,7 +88,8 @@ impl Generator<'_> {
             wrappers
                 .entry(check.expr)
                 .or_insert_with(|| vec![format!("↑ [{}]", self.printer().show(&wanted))]);
-            if !is_plausible(&known, &wanted) && rejected.insert(check.expr) {
+            let is_ours = !self.library.expansions.contains(&self.outline.span(check.expr));
+            if is_ours && !is_plausible(&known, &wanted) && rejected.insert(check.expr) {
                 let remark = self.mismatch(check.known, check.wanted);
                 rejections.push(
                     Diagnostic::error("a dynamic check here could not succeed")

@@ -127,11 +127,10 @@ impl Scheme {
         let copy = match store.structure(ty) {
             _ if self.quantified.contains(&ty) => store.variable(),
             Some((head, parts)) if !parts.is_empty() => {
-                let parts = parts
-                    .to_vec()
-                    .into_iter()
-                    .map(|part| recurse(|| self.copy(store, part, copies)))
-                    .collect();
+                let mut parts = parts.to_vec();
+                parts
+                    .iter_mut()
+                    .for_each(|part| *part = recurse(|| self.copy(store, *part, copies)));
                 store.constructor(head, parts)
             }
             _ => ty,

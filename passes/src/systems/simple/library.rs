@@ -11,7 +11,7 @@ use crate::systems::term::{Head, Type};
 use std::collections::BTreeSet;
 use untag_ir::core::{Clause, ExprId, ExprKind, VarId};
 use untag_ir::prim::Form;
-use untag_ir::{HashMap, Kinds, Prim, recurse};
+use untag_ir::{HashMap, HashSet, Kinds, Prim, Span, recurse};
 
 pub(crate) struct Library<'p> {
     outline: &'p Outline<'p>,
@@ -19,7 +19,9 @@ pub(crate) struct Library<'p> {
     analysis: Option<Analysis<'p>>,
     types: HashMap<(VarId, usize), Type>,
     /// The variables whose types lacked something, for the user's code or the procedure in hand.
-    trusted: BTreeSet<&'p str>,
+    trusted: BTreeSet<VarId>,
+    /// See [`Outline::library_expansions`].
+    pub expansions: HashSet<Span>,
 }
 
 impl<'p> Library<'p> {
@@ -30,6 +32,7 @@ impl<'p> Library<'p> {
             analysis: None,
             types: HashMap::default(),
             trusted: BTreeSet::new(),
+            expansions: outline.library_expansions(),
         }
     }
 
@@ -46,14 +49,25 @@ impl<'p> Library<'p> {
         };
         // A first-order parameter that takes anything hides nothing.
         if ty.children().last().unwrap_or(&ty).contains(&is_vague) {
-            self.trusted.insert(self.outline.name(var));
+            self.trusted.insert(var);
         }
         ty
     }
 
     /// Names the procedures that the user's code relied on without a full type.
     pub fn note(&self, consequence: &str) -> Option<String> {
-        let names: Vec<String> = self.trusted.iter().map(|name| format!("`{name}`")).collect();
+        let first_word = |span: &Span| {
+            self.outline
+                .excerpt(*span)
+                .split([' ', '(', ')'])
+                .find(|word| !word.is_empty())
+                .map(str::to_owned)
+        };
+        let names =
+            self.trusted.iter().filter_map(|var| self.outline.public_name(*var)).map(str::to_owned);
+        let names: BTreeSet<String> =
+            names.chain(self.expansions.iter().filter_map(first_word)).collect();
+        let names: Vec<String> = names.iter().map(|name| format!("`{name}`")).collect();
         (!names.is_empty()).then(|| {
             format!(
                 "the results of these are outside the calculus, {consequence}: {}",

@@ -13,7 +13,7 @@ use super::signature::{self, Signature};
 use super::term::{Head, Printer, Type};
 use super::{Entry, Options, Report};
 use unify::{Clash, Node, Terms};
-use untag_ir::core::{Binding, Clause, ExprId, ExprKind, VarId};
+use untag_ir::core::{Binding, Clause, ExprId, ExprKind, RecordOp, VarId};
 use untag_ir::{ConstId, Constant, Diagnostic, HashMap, Kinds, Span, recurse};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -28,6 +28,9 @@ struct Scheme {
     node: Node,
     level: u32,
 }
+
+/// Let-polymorphism can double a type with each definition.
+const LARGEST_SCHEME: usize = 10_000;
 
 type Typed<T = Node> = Result<T, Diagnostic>;
 
@@ -107,6 +110,14 @@ impl<'a, 'p> Inference<'a, 'p> {
         }
         if generalizes {
             self.settle_lists(start)?;
+            if nodes
+                .iter()
+                .any(|node| self.terms.quantifies_more_than(*node, level, LARGEST_SCHEME))
+            {
+                let remark = format!("its type has over {LARGEST_SCHEME} parts");
+                return Err(Diagnostic::error("a type is too large")
+                    .at(self.outline.span(group[0].init), remark));
+            }
             let schemes = nodes.iter().map(|&node| Scheme { node, level });
             self.schemes.extend(group.iter().filter_map(|item| item.var).zip(schemes));
         }
@@ -126,7 +137,12 @@ impl<'a, 'p> Inference<'a, 'p> {
     }
 
     fn unify(&mut self, expected: Node, found: Node, span: Span) -> Typed<()> {
-        self.terms.unify(expected, found, span).map_err(|clash| self.mismatch(&clash, span))
+        match self.terms.unify(expected, found, span) {
+            Err(clash) if !self.library.expansions.contains(&span) => {
+                Err(self.mismatch(&clash, span))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn mismatch(&self, clash: &Clash, span: Span) -> Diagnostic {
@@ -173,9 +189,15 @@ impl<'a, 'p> Inference<'a, 'p> {
             }
             ExprKind::Lambda(lambda) => match &lambda.clauses[..] {
                 [clause @ Clause { rest: None, .. }] => self.clause(clause, 0),
+                _ if self.library.expansions.contains(&self.outline.span(expr)) => {
+                    Ok(self.terms.variable())
+                }
                 [_] => Err(self.outside_calculus(expr, "a rest parameter")),
                 _ => Err(self.outside_calculus(expr, "`case-lambda`")),
             },
+            ExprKind::Call(_, args) if self.is_private_call(expr, args) => {
+                Ok(self.terms.variable())
+            }
             ExprKind::Call(callee, args) => self.call(*callee, args),
             ExprKind::Let(_, body) | ExprKind::Letrec(_, body) => {
                 self.bindings(expr).and_then(|()| self.expr(*body))
@@ -187,6 +209,17 @@ impl<'a, 'p> Inference<'a, 'p> {
             ExprKind::Unbound(name) => Err(self.outline.unbound(expr, *name)),
             ExprKind::Prim(..) | ExprKind::Record(..) => self.operation(expr),
         })
+    }
+
+    /// Whether the library passes a record of its own to a procedure, as `parameterize` does. That
+    /// says nothing of how the user may call it.
+    fn is_private_call(&self, call: ExprId, args: &[ExprId]) -> bool {
+        let span = self.outline.span(call);
+        let is_private = |arg: &ExprId| {
+            matches!(self.outline.kind(*arg), ExprKind::Record(_, RecordOp::New, fields) if fields.is_empty())
+                && self.outline.span(*arg) == span
+        };
+        self.library.expansions.contains(&span) && matches!(args, [arg] if is_private(arg))
     }
 
     fn outside_calculus(&self, expr: ExprId, construct: &str) -> Diagnostic {

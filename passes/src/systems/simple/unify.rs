@@ -206,6 +206,18 @@ impl Terms {
         found
     }
 
+    /// Whether the type has more than `limit` parts deeper than `level`, which an instance copies.
+    pub fn quantifies_more_than(&mut self, root: Node, level: u32, limit: usize) -> bool {
+        let (mut stack, mut seen) = (vec![root], HashSet::default());
+        while let Some(node) = stack.pop().filter(|_| seen.len() <= limit) {
+            let (node, structure) = self.view(node);
+            if self.table.probe_value(node).level > level && seen.insert(node) {
+                stack.extend(structure.into_iter().flat_map(|structure| structure.1));
+            }
+        }
+        seen.len() > limit
+    }
+
     /// Makes each chain of pairs that ends in a list that list, so that lists are homogeneous.
     pub fn settle_lists(&mut self, start: usize) -> Result<(), (Clash, Span)> {
         let mut is_dotted = HashSet::default();
