@@ -10,8 +10,6 @@ use untag_ir::ssa::{Clause, FuncId};
 
 pub(crate) const INTEGER_ARGUMENT_REGISTERS: usize = 6;
 pub(crate) const FLOAT_ARGUMENT_REGISTERS: usize = 8;
-/// How many pointers are worth keeping out of their homes at once.
-pub(crate) const POINTER_REGISTERS: usize = 12;
 pub(crate) const FUNCTION_ALIGNMENT: usize = 32;
 /// `int3`.
 pub(crate) const PADDING: u8 = 0xcc;

@@ -93,7 +93,7 @@ impl Lowering<'_> {
         let (fields, pointer) = (self.unit.fields(layout), self.fetch(object));
         let contents = fields.offsets.iter().copied().zip(values.iter().copied());
         self.initialise(pointer, -(fields.tag as i32), fields.header, contents);
-        self.homes.set_taken(object, true);
+        self.set_live(object, true);
     }
 
     fn initialise(

@@ -80,7 +80,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// The value of `then` or of `otherwise`. Neither may fetch a pointer or reach a safepoint.
+    /// The value of `then` or of `otherwise`. Neither may fetch an operand or reach a safepoint.
     pub(super) fn choose(
         &mut self,
         condition: ir::Value,

@@ -136,6 +136,7 @@ impl Lowering<'_> {
     pub(super) fn call(&mut self, callee: Callee, args: &[Value], results: &[Value]) {
         let (destination, args) = self.prepare(callee, args, 0);
         self.release_operands();
+        self.send_all_home();
         let call = self.safepoint(|this| match destination {
             Destination::Known(callee) => this.at().ins().call(callee, &args),
             Destination::Computed(signature, code) => {

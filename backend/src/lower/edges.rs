@@ -1,20 +1,19 @@
 //! Control flow between SSA blocks, and what lowering carries along it.
 //!
 //! A jump forwards is left unfinished until its target's turn. By then every such jump is known, so
-//! the target chooses where it wants each pointer to suit the hot ones, and each jump complies. A
+//! the target chooses where it wants each value to suit the hot ones, and each jump complies. A
 //! jump backwards complies with a choice that is already made.
 
 use super::Lowering;
-use super::homes::{Held, HeldSet};
+use super::homes::{Held, HeldSet, MAX_HELD};
 use super::operands::{Encoding, Machine, machine_type};
-use crate::x64::POINTER_REGISTERS;
-use cranelift_codegen::ir::{self, types::I64};
+use cranelift_codegen::ir;
 use smallvec::SmallVec;
 use untag_ir::ssa::{BlockId, Value, Values};
 use untag_ir::{Prim, Rep};
 
-/// How many of a loop's invariant pointers are loaded before it.
-const MAX_PRELOADED: usize = POINTER_REGISTERS * 2 / 3;
+/// How many of a loop's invariant values are loaded before it.
+const MAX_PRELOADED: usize = MAX_HELD * 2 / 3;
 const MAX_BY_PRODUCTS: usize = 4;
 
 #[derive(Clone, Default)]
@@ -77,9 +76,9 @@ pub(super) struct Jump {
 pub(super) struct Entry {
     block: ir::Block,
     encodings: Vec<Encoding>,
-    /// Pointers that are passed after the arguments.
+    /// Values that are passed after the arguments.
     passed: Vec<Value>,
-    /// Live pointers that need not be at home.
+    /// Live values that need not be at home.
     unstored: Vec<Value>,
 }
 
@@ -155,7 +154,7 @@ impl Lowering<'_> {
                 None if is_stored && !self.is_in_quiet_loop => continue,
                 None => {
                     entry.passed.push(root);
-                    self.add_param(block, I64)
+                    self.add_param(block, machine_type(self.function.rep(root)))
                 }
             };
             entry.unstored.extend((!is_stored).then_some(root));
@@ -179,7 +178,7 @@ impl Lowering<'_> {
         if is_int && first == Some(Encoding::Fixnum) { Encoding::Fixnum } else { Encoding::Plain }
     }
 
-    /// The pointers that may be better in registers at the start of `target`.
+    /// The values that may be better in registers at the start of `target`.
     fn worth_holding(&self, target: BlockId, is_loop: bool, hot: &[&Jump]) -> Vec<Value> {
         let used_in_loop = match &self.plan.quiet_loops[target] {
             Some(used) => &used[..],
@@ -196,8 +195,8 @@ impl Lowering<'_> {
         used_in_loop.iter().for_each(|&root| choose(root, MAX_PRELOADED));
         for held in hot.iter().flat_map(|jump| &jump.state.held) {
             let is_held_by_all = || hot.iter().all(|jump| jump.state.find(held.root).is_some());
-            if !held.is_stored || (!is_loop && hot.len() <= POINTER_REGISTERS && is_held_by_all()) {
-                choose(held.root, POINTER_REGISTERS);
+            if !held.is_stored || (!is_loop && hot.len() <= MAX_HELD && is_held_by_all()) {
+                choose(held.root, MAX_HELD);
             }
         }
         chosen

@@ -1,14 +1,16 @@
-//! Keeps pointers where the collector can find them, without keeping them out of registers.
+//! Keeps values in the frame across calls, and pointers where the collector can find them, without
+//! keeping either out of registers.
 //!
-//! A pointer that is live across a safepoint has a home in the frame, which it shares with pointers
-//! that are never live with it. At any point it is at home, held in a register, or both. It is
-//! stored only when a safepoint needs it at home, and loaded only when an instruction needs it.
+//! Such a value has a home in the frame, which it shares with values that are never live with it. At
+//! any point it is at home, held in a register, or both. It is stored only when a call or a safepoint
+//! needs it at home, and loaded only when an instruction needs it. Since nothing stays in a register
+//! across a call, a function seldom has callee-saved registers to save before its base case.
 
 use super::Lowering;
+use super::operands::machine_type;
 use super::plan::Plan;
 use crate::code::CallNote;
 use crate::unit::Unit;
-use crate::x64::POINTER_REGISTERS;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, StackSlotData, StackSlotKind};
 use smallvec::SmallVec;
@@ -17,7 +19,10 @@ use untag_abi::value::WORD_BYTES;
 use untag_ir::IdMap;
 use untag_ir::ssa::{BlockId, Value};
 
-/// A pointer with a home that is in a register too, or only there.
+/// How many values are worth keeping out of their homes at once.
+pub(super) const MAX_HELD: usize = 18;
+
+/// A value with a home that is in a register too, or only there.
 #[derive(Clone, Copy)]
 pub(super) struct Held {
     pub root: Value,
@@ -28,16 +33,52 @@ pub(super) struct Held {
 /// Least recently used first.
 pub(super) type HeldSet = SmallVec<[Held; 4]>;
 
-/// Which home each pointer has, and which homes are taken at the current point.
+/// A set of homes.
+#[derive(Default)]
+struct Bits(Vec<u64>);
+
+impl Bits {
+    fn set(&mut self, homes: Range<u32>, is_member: bool) {
+        for home in homes {
+            let (word, bit) = (home as usize / 64, home % 64);
+            self.0.resize(self.0.len().max(word + 1), 0);
+            self.0[word] = self.0[word] & !(1 << bit) | u64::from(is_member) << bit;
+        }
+    }
+
+    /// The first home from `start` on that is a member, or that is not.
+    fn find(&self, start: u32, is_member: bool) -> Option<u32> {
+        let mut home = start;
+        while let Some(&word) = self.0.get(home as usize / 64) {
+            match (if is_member { word } else { !word }) >> (home % 64) {
+                0 => home = (home + 1).next_multiple_of(64),
+                bits => return Some(home + bits.trailing_zeros()),
+            }
+        }
+        (!is_member).then_some(home)
+    }
+
+    fn runs(&self) -> Vec<Range<u32>> {
+        let run_from = |from| {
+            let start = self.find(from, true)?;
+            Some(start..self.find(start, false)?)
+        };
+        std::iter::successors(run_from(0), |run| run_from(run.end)).collect()
+    }
+}
+
+/// Which home each value has, and which homes are taken at the current point.
 #[derive(Default)]
 pub(super) struct Homes {
-    /// One word for a pointer. For an object in the frame, its tagged fields.
+    /// One word, or for an object in the frame, its tagged fields.
     of: IdMap<Value, Range<u32>>,
     /// For an object in the frame: its tagged pointer, in bytes from the first home.
     objects: IdMap<Value, Option<i32>>,
     /// Those objects come first, and share their words with nothing.
     object_words: u32,
-    taken: Vec<u64>,
+    taken: Bits,
+    /// The taken homes that are for pointers.
+    roots: Bits,
     count: u32,
 }
 
@@ -53,40 +94,11 @@ impl Homes {
         Homes { object_words: homes.count, ..homes }
     }
 
-    pub fn set_taken(&mut self, root: Value, is_taken: bool) {
-        for home in self.of[root].clone() {
-            let (word, bit) = (home as usize / 64, home % 64);
-            self.taken.resize(self.taken.len().max(word + 1), 0);
-            self.taken[word] = self.taken[word] & !(1 << bit) | u64::from(is_taken) << bit;
-        }
-    }
-
-    /// The first home from `start` on that is taken, or that is free.
-    fn find(&self, start: u32, is_taken: bool) -> Option<u32> {
-        let mut home = start;
-        while let Some(&word) = self.taken.get(home as usize / 64) {
-            match (if is_taken { word } else { !word }) >> (home % 64) {
-                0 => home = (home + 1).next_multiple_of(64),
-                bits => return Some(home + bits.trailing_zeros()),
-            }
-        }
-        (!is_taken).then_some(home)
-    }
-
     /// In SSA, taking any free home at each definition in order of dominance never conflicts.
     fn assign(&mut self, root: Value) {
-        let home = self.find(self.object_words, false).unwrap_or_default();
+        let home = self.taken.find(self.object_words, false).unwrap_or_default();
         self.of[root] = home..home + 1;
-        self.set_taken(root, true);
         self.count = self.count.max(home + 1);
-    }
-
-    fn taken_runs(&self) -> Vec<Range<u32>> {
-        let run_from = |from| {
-            let start = self.find(from, true)?;
-            Some(start..self.find(start, false)?)
-        };
-        std::iter::successors(run_from(0), |run| run_from(run.end)).collect()
     }
 }
 
@@ -95,24 +107,32 @@ impl Lowering<'_> {
         self.liveness.needs_home[root] && self.homes.objects[root].is_none()
     }
 
-    /// Forgets every pointer that is not live into `block`.
+    pub(super) fn set_live(&mut self, root: Value, is_live: bool) {
+        let homes = self.homes.of[root].clone();
+        self.homes.taken.set(homes.clone(), is_live);
+        self.homes.roots.set(homes, is_live && self.plan.pointer(root).is_some());
+    }
+
+    /// Forgets every value that is not live into `block`.
     pub(super) fn keep_live_in(&mut self, block: BlockId) {
-        self.homes.taken.clear();
+        self.homes.taken.0.clear();
+        self.homes.roots.0.clear();
         for &root in self.liveness.live_in(block) {
-            self.homes.set_taken(root, true);
+            self.set_live(root, true);
         }
         self.state.held.retain(|held| self.liveness.is_live_in(block, held.root));
     }
 
     pub(super) fn define_homed(&mut self, root: Value, register: ir::Value) {
         self.homes.assign(root);
+        self.set_live(root, true);
         self.hold(Held { root, register, is_stored: false });
     }
 
-    /// Frees the homes of the pointers whose last use is the current instruction.
+    /// Frees the homes of the values whose last use is the current instruction.
     pub(super) fn release_operands(&mut self) {
         while let Some((_, root)) = self.deaths.pop_if(|death| death.0 <= self.index) {
-            self.homes.set_taken(root, false);
+            self.set_live(root, false);
             self.state.held.retain(|held| held.root != root);
         }
     }
@@ -131,7 +151,7 @@ impl Lowering<'_> {
     }
 
     fn hold(&mut self, held: Held) {
-        if self.state.held.len() >= POINTER_REGISTERS {
+        if self.state.held.len() >= MAX_HELD {
             let oldest = self.state.held.remove(0);
             self.store_home(oldest);
         }
@@ -152,11 +172,11 @@ impl Lowering<'_> {
     }
 
     fn load_home(&mut self, root: Value) -> ir::Value {
-        let (slot, offset) = self.home(root);
-        self.at().ins().stack_load(I64, I64, slot, offset)
+        let ((slot, offset), ty) = (self.home(root), machine_type(self.function.rep(root)));
+        self.at().ins().stack_load(I64, ty, slot, offset)
     }
 
-    /// Does nothing if the pointer is at home already.
+    /// Does nothing if the value is at home already.
     pub(super) fn store_home(&mut self, held: Held) {
         if !held.is_stored {
             let (slot, offset) = self.home(held.root);
@@ -164,16 +184,28 @@ impl Lowering<'_> {
         }
     }
 
+    pub(super) fn send_all_home(&mut self) {
+        std::mem::take(&mut self.state.held).into_iter().for_each(|held| self.store_home(held));
+    }
+
+    fn held_pointers(&self) -> HeldSet {
+        self.state
+            .held
+            .iter()
+            .copied()
+            .filter(|held| self.plan.pointer(held.root).is_some())
+            .collect()
+    }
+
     /// Emits a call during which objects may move. Its arguments have been fetched.
     pub(super) fn safepoint(&mut self, call: impl FnOnce(&mut Self) -> ir::Inst) -> ir::Inst {
-        for held in std::mem::take(&mut self.state.held) {
-            self.store_home(held);
-        }
+        self.held_pointers().into_iter().for_each(|held| self.store_home(held));
+        self.state.held.retain(|held| self.plan.pointer(held.root).is_none());
         self.young.clear();
         let call = call(self);
         self.note(
             call,
-            CallNote { site: self.site, homes: self.homes.taken_runs(), failure: None },
+            CallNote { site: self.site, homes: self.homes.roots.runs(), failure: None },
         );
         call
     }
@@ -188,9 +220,11 @@ impl Lowering<'_> {
     ) -> ir::Value {
         let (cold, join) = (self.cold_block(), self.new_block());
         if !self.is_in_quiet_loop {
-            self.state.held.retain(|held| !held.is_stored);
+            self.state
+                .held
+                .retain(|held| !held.is_stored || self.plan.pointer(held.root).is_none());
         }
-        let mut held = self.state.held.clone();
+        let mut held = self.held_pointers();
         let args: Vec<BlockArg> =
             held.iter().map(|held| held.register).chain([usual]).map(Into::into).collect();
         self.at().ins().brif(is_rare, cold, &[], join, &args);
@@ -203,7 +237,7 @@ impl Lowering<'_> {
 
         self.switch_to(join);
         held.iter_mut().for_each(|held| held.register = self.add_param(join, I64));
-        self.state.held = held;
+        self.state.held.extend(held);
         self.add_param(join, I64)
     }
 }

@@ -1,20 +1,28 @@
-//! Where each possible pointer is live, and which are live across a safepoint and so need a home.
+//! Where each value is live, and which need a home: those live across a call, and possible pointers
+//! live across any safepoint.
 //!
-//! Each pointer is followed back from its uses to its definition, so the cost is the size of the
+//! Each value is followed back from its uses to its definition, so the cost is the size of the
 //! answer and not blocks times values.
 
 use super::plan::{Plan, Safepoint, uses};
 use untag_ir::IdMap;
-use untag_ir::ssa::{BlockId, Value};
+use untag_ir::ssa::{BlockId, Op, Value};
 
-/// The last use of a pointer in a block that it does not leave, by the index of the instruction.
+/// The last use of a value in a block that it does not leave, by the index of the instruction.
 pub(super) type Death = (usize, Value);
+
+/// How many of each a backward scan has passed.
+#[derive(Clone, Copy, Default)]
+struct Passed {
+    safepoints: u32,
+    calls: u32,
+}
 
 #[derive(Default)]
 pub(super) struct Liveness {
     /// In order, and without the block's parameters.
     live_in: IdMap<BlockId, Vec<Value>>,
-    /// Last first. A pointer that the terminator uses is not here.
+    /// Last first. A value that the terminator uses is not here.
     pub deaths: IdMap<BlockId, Vec<Death>>,
     pub needs_home: IdMap<Value, bool>,
 }
@@ -48,8 +56,9 @@ impl Liveness {
             {
                 defined_in[value] = Some(id);
             }
-            pending
-                .extend(uses(plan.function, id).filter_map(|used| Some((plan.pointer(used)?, id))));
+            pending.extend(
+                uses(plan.function, id).filter_map(|used| Some((plan.variable(used)?, id))),
+            );
         }
         // A stack with the least value on top, so each block's list comes out in order.
         pending.sort_unstable_by(|a, b| b.cmp(a));
@@ -61,33 +70,44 @@ impl Liveness {
         }
     }
 
-    /// `live` maps each live pointer to how many safepoints the scan had passed when it met it. It
+    /// `live` maps each live value to what the scan had passed when it met it. It
     /// is empty before and after.
-    fn scan_backwards(&mut self, plan: &Plan, id: BlockId, live: &mut IdMap<Value, Option<u32>>) {
+    fn scan_backwards(
+        &mut self,
+        plan: &Plan,
+        id: BlockId,
+        live: &mut IdMap<Value, Option<Passed>>,
+    ) {
         let block = &plan.function.blocks[id];
-        let used_at_end = block.end.args().iter().filter_map(|&value| plan.pointer(value));
+        let used_at_end = block.end.args().iter().filter_map(|&value| plan.variable(value));
         let successors = block.end.successors();
         let live_out = successors.iter().flat_map(|&next| &self.live_in[next]).copied();
-        live_out.chain(used_at_end).for_each(|root| live[root] = Some(0));
+        live_out.chain(used_at_end).for_each(|root| live[root] = Some(Passed::default()));
 
-        let mut passed = 0;
+        let mut passed = Passed::default();
+        let mut end_range = |root: Value, met: Option<Passed>, passed: Passed| {
+            let Some(met) = met else { return };
+            self.needs_home[root] |= met.calls < passed.calls
+                || (met.safepoints < passed.safepoints && plan.pointer(root).is_some());
+        };
         let mut deaths = Vec::new();
         for (index, inst) in block.insts.iter().enumerate().rev() {
             for &result in &inst.results {
-                self.needs_home[result] |= live[result].take().is_some_and(|met| met < passed);
+                end_range(result, live[result].take(), passed);
             }
             let safepoint = plan.safepoint(inst);
-            passed += u32::from(safepoint == Safepoint::AfterOperands);
-            for root in inst.args.iter().filter_map(|&value| plan.pointer(value)) {
+            passed.safepoints += u32::from(safepoint == Safepoint::AfterOperands);
+            passed.calls += u32::from(matches!(inst.op, Op::Call(_)));
+            for root in inst.args.iter().filter_map(|&value| plan.variable(value)) {
                 if live[root].is_none() {
                     live[root] = Some(passed);
                     deaths.push((index, root));
                 }
             }
-            passed += u32::from(safepoint == Safepoint::BeforeOperands);
+            passed.safepoints += u32::from(safepoint == Safepoint::BeforeOperands);
         }
         for &root in block.params.iter().chain(&self.live_in[id]) {
-            self.needs_home[root] |= live[root].take().is_some_and(|met| met < passed);
+            end_range(root, live[root].take(), passed);
         }
         self.deaths[id] = deaths;
     }

@@ -39,7 +39,7 @@ struct Lowering<'a> {
     liveness: &'a Liveness,
     clif: Clif,
     imports: HashMap<Target, ir::FuncRef>,
-    /// Every value but constants, aliases and pointers with homes.
+    /// Each value as it was defined. One that has a home may since be elsewhere.
     values: IdMap<Value, Option<Machine>>,
     homes: Homes,
     /// The slot of each region's mark.

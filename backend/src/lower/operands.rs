@@ -65,10 +65,9 @@ pub(super) fn machine_type(rep: Rep) -> Type {
 
 impl Lowering<'_> {
     pub(super) fn define(&mut self, value: Value, machine: Machine) {
+        self.values[value] = Some(machine);
         if self.has_home(value) {
             self.define_homed(value, machine.register);
-        } else {
-            self.values[value] = Some(machine);
         }
     }
 
@@ -104,7 +103,12 @@ impl Lowering<'_> {
             }
             .into();
         }
-        self.values[root].unwrap_or_else(|| self.fetch(root).into())
+        match self.values[root] {
+            Some(machine) if !self.has_home(root) => machine,
+            defined => {
+                defined.map_or(Encoding::Plain, |machine| machine.encoding).of(self.fetch(root))
+            }
+        }
     }
 
     pub(super) fn boolean(&mut self, value: bool) -> ir::Value {
@@ -121,7 +125,7 @@ impl Lowering<'_> {
         }
     }
 
-    /// `None` for a constant, which any encoding suits, and for a pointer with a home.
+    /// `None` for a constant, which any encoding suits.
     pub(super) fn encoding(&self, value: Value) -> Option<Encoding> {
         self.values[value].map(|machine| machine.encoding)
     }

@@ -19,7 +19,7 @@ pub(super) struct Plan<'a> {
     pub is_cold: IdMap<BlockId, bool>,
     /// Laid out of line: cold, or arithmetic's way for what is no fixnum.
     pub is_aside: IdMap<BlockId, bool>,
-    /// For the header of a loop that makes no call on its hot paths: the pointers that it uses.
+    /// For the header of a loop that makes no call on its hot paths: the values that it uses.
     pub quiet_loops: IdMap<BlockId, Option<Vec<Value>>>,
     pub is_in_quiet_loop: IdMap<BlockId, bool>,
     loop_depth: IdMap<BlockId, u32>,
@@ -113,13 +113,16 @@ impl<'a> Plan<'a> {
         self.aliases[value].unwrap_or(value)
     }
 
+    /// The root of `value`, if that is no constant.
+    pub fn variable(&self, value: Value) -> Option<Value> {
+        Some(self.root(value)).filter(|&root| self.constants[root].is_none())
+    }
+
     /// The root of `value`, if that may point to something that moves.
     pub fn pointer(&self, value: Value) -> Option<Value> {
-        let root = self.root(value);
-        let is_fixed = self.function.rep(root).is_scalar()
-            || self.kinds[root].is_within(Kinds::IMMEDIATE)
-            || self.constants[root].is_some();
-        (!is_fixed).then_some(root)
+        self.variable(value).filter(|&root| {
+            !self.function.rep(root).is_scalar() && !self.kinds[root].is_within(Kinds::IMMEDIATE)
+        })
     }
 
     pub fn safepoint(&self, inst: &Inst) -> Safepoint {
@@ -172,7 +175,8 @@ impl<'a> Plan<'a> {
         let mut insts = hot.clone().flat_map(|&block| &self.function.blocks[block].insts);
         if !body.is_empty() && !insts.any(is_call) {
             let used = hot.flat_map(|&block| uses(self.function, block));
-            self.quiet_loops[header] = Some(used.filter_map(|value| self.pointer(value)).collect());
+            self.quiet_loops[header] =
+                Some(used.filter_map(|value| self.variable(value)).collect());
             body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
         }
     }
