@@ -171,11 +171,16 @@ impl Lowering<'_> {
         self.arrivals[target] = Arrival::Settled(Box::new(entry));
     }
 
-    /// An integer stays a fixnum if that is how it arrives.
+    /// An integer is a fixnum if that is how it arrives or is wanted.
     fn param_encoding(&self, target: BlockId, index: usize, hot: &[&Jump]) -> Encoding {
-        let is_int = self.function.rep(self.function.blocks[target].params[index]) == Rep::Int;
-        let first = hot.iter().find_map(|jump| self.encoding(jump.args[index]));
-        if is_int && first == Some(Encoding::Fixnum) { Encoding::Fixnum } else { Encoding::Plain }
+        let param = self.function.blocks[target].params[index];
+        let is_fixnum = |jump: &&Jump| self.encoding(jump.args[index]) == Some(Encoding::Fixnum);
+        let is_better = self.plan.suits_fixnum[param] || hot.iter().any(is_fixnum);
+        if is_better && self.function.rep(param) == Rep::Int {
+            Encoding::Fixnum
+        } else {
+            Encoding::Plain
+        }
     }
 
     /// The values that may be better in registers at the start of `target`.

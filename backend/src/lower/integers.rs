@@ -11,10 +11,16 @@ use untag_ir::ssa::Value;
 use untag_ir::{FIXNUM_MAX, FIXNUM_MIN, Prim};
 
 impl Lowering<'_> {
-    /// The fixnum encoding if an operand has it, because the result will likely be tagged too.
+    /// That of the operand from the innermost loop, as the others can be recoded outside it. In a tie
+    /// it is the fixnum's, because the result will likely be tagged too.
     fn arithmetic_encoding(&self, operands: &[Value]) -> Encoding {
-        let is_fixnum = |&value: &Value| self.encoding(value) == Some(Encoding::Fixnum);
-        if operands.iter().any(is_fixnum) { Encoding::Fixnum } else { Encoding::Plain }
+        let rank = |&value: &Value| {
+            Some((self.plan.loop_depth_of(value), self.encoding(value)? == Encoding::Fixnum))
+        };
+        match operands.iter().filter_map(rank).max() {
+            Some((_, true)) => Encoding::Fixnum,
+            _ => Encoding::Plain,
+        }
     }
 
     pub(super) fn compare_integers(&mut self, condition: IntCC, a: Value, b: Value) -> ir::Value {
@@ -47,6 +53,13 @@ impl Lowering<'_> {
         if prim == Prim::FxMul {
             let (a, b) = self.factors(a, b, encoding);
             return encoding.of(self.at().ins().imul(a, b));
+        }
+        if let (Prim::FxSub, Some(step)) =
+            (prim, self.integer_constant(b).and_then(|step| encoding.encode(-step)))
+        {
+            // An addition can put its result in another register, which saves a copy.
+            let a = self.get_as(a, encoding);
+            return encoding.of(self.plus(a, step));
         }
         let (a, b) = (self.get_as(a, encoding), self.get_as(b, encoding));
         let mut at = self.at();

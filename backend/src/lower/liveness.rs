@@ -47,15 +47,8 @@ impl Liveness {
     }
 
     fn find_live_in(&mut self, plan: &Plan) {
-        let mut defined_in = IdMap::default();
         let mut pending = Vec::new();
         for &id in &plan.order {
-            let block = &plan.function.blocks[id];
-            for &value in
-                block.params.iter().chain(block.insts.iter().flat_map(|inst| &inst.results))
-            {
-                defined_in[value] = Some(id);
-            }
             pending.extend(
                 uses(plan.function, id).filter_map(|used| Some((plan.variable(used)?, id))),
             );
@@ -63,7 +56,7 @@ impl Liveness {
         // A stack with the least value on top, so each block's list comes out in order.
         pending.sort_unstable_by(|a, b| b.cmp(a));
         while let Some((root, block)) = pending.pop() {
-            if defined_in[root] != Some(block) && self.live_in[block].last() != Some(&root) {
+            if plan.defined_in[root] != Some(block) && self.live_in[block].last() != Some(&root) {
                 self.live_in[block].push(root);
                 pending.extend(plan.predecessors[block].iter().map(|&from| (root, from)));
             }

@@ -5,7 +5,7 @@ use untag_ir::prim::Form;
 use untag_ir::ssa::{
     BlockId, Function, Inst, LayoutId, Op, Program, Purpose, Terminator, Test, Value,
 };
-use untag_ir::{ConstId, IdMap, Kinds, Rep};
+use untag_ir::{ConstId, IdMap, Kinds, Prim, Rep};
 
 /// A loop with more blocks than this gets no special care, so that finding loops stays linear.
 const MAX_LOOP: usize = 1000;
@@ -28,6 +28,9 @@ pub(super) struct Plan<'a> {
     /// For a free coercion's result: the value whose bits it has.
     aliases: IdMap<Value, Option<Value>>,
     pub frame_objects: Vec<(Value, LayoutId)>,
+    pub defined_in: IdMap<Value, Option<BlockId>>,
+    /// Whether the integer is in a sum whose overflow is cheaper to test on fixnums.
+    pub suits_fixnum: IdMap<Value, bool>,
     pub use_counts: IdMap<Value, u32>,
     /// Whether some instruction untags the value to a float.
     pub is_unboxed: IdMap<Value, bool>,
@@ -58,6 +61,8 @@ impl<'a> Plan<'a> {
             kinds: IdMap::default(),
             aliases: IdMap::default(),
             frame_objects: Vec::new(),
+            defined_in: IdMap::default(),
+            suits_fixnum: IdMap::default(),
             use_counts: IdMap::default(),
             is_unboxed: IdMap::default(),
         };
@@ -72,7 +77,17 @@ impl<'a> Plan<'a> {
             let follows_cold = plan.predecessors[id].iter().all(|&from| plan.is_cold[from]);
             plan.is_cold[id] = position > 0 && (block.is_cold || is_doomed || follows_cold);
             block.end.successors().into_iter().for_each(|next| plan.predecessors[next].push(id));
-            block.insts.iter().for_each(|inst| plan.learn(program, inst));
+            block.params.iter().for_each(|&param| plan.defined_in[param] = Some(id));
+            for inst in &block.insts {
+                inst.results.iter().for_each(|&result| plan.defined_in[result] = Some(id));
+                plan.learn(program, inst);
+                if let (Op::Prim(Prim::FxAddOverflows | Prim::FxSubOverflows), &[a, b]) =
+                    (inst.op, &inst.args[..])
+                    && plan.variable(a).and(plan.variable(b)).is_some()
+                {
+                    (plan.suits_fixnum[a], plan.suits_fixnum[b]) = (true, true);
+                }
+            }
             uses(function, id).for_each(|value| plan.use_counts[value] += 1);
         }
         let mut seen = IdMap::default();
@@ -135,6 +150,10 @@ impl<'a> Plan<'a> {
             }
             _ => Safepoint::Never,
         }
+    }
+
+    pub fn loop_depth_of(&self, value: Value) -> u32 {
+        self.defined_in[value].map_or(0, |block| self.loop_depth[block])
     }
 
     /// The blocks that jump back to `block`.
