@@ -26,6 +26,8 @@ pub(crate) enum Routine {
     SameNumber,
     /// Frees a region that has survivors, and returns the allocation pointer.
     Evacuate,
+    /// Takes a stale mark, and returns where its region can be freed from after all.
+    Revive,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -45,6 +47,7 @@ impl Routine {
             Routine::MakeVector => "untag_make_vector".to_owned(),
             Routine::SameNumber => "untag_same_number".to_owned(),
             Routine::Evacuate => "untag_evacuate".to_owned(),
+            Routine::Revive => "untag_revive".to_owned(),
         }
     }
 
@@ -52,7 +55,7 @@ impl Routine {
         match self {
             Routine::Prim(prim) => prim.info().params.iter().map(|param| param.rep()).collect(),
             Routine::Collect => vec![Rep::Dyn],
-            Routine::BoxFlonum => vec![Rep::Int],
+            Routine::BoxFlonum | Routine::Revive => vec![Rep::Int],
             Routine::MakeVector | Routine::Evacuate => vec![Rep::Int; 3],
             Routine::SameNumber => vec![Rep::Dyn; 2],
         }
@@ -66,7 +69,7 @@ impl Routine {
             },
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => Some(Rep::Dyn),
             Routine::SameNumber => Some(Rep::Bool),
-            Routine::Evacuate => Some(Rep::Int),
+            Routine::Evacuate | Routine::Revive => Some(Rep::Int),
         }
     }
 
@@ -74,7 +77,7 @@ impl Routine {
         match self {
             Routine::Prim(prim) => matches!(prim.info().form, Form::Collecting | Form::Generic),
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => true,
-            Routine::SameNumber | Routine::Evacuate => false,
+            Routine::SameNumber | Routine::Evacuate | Routine::Revive => false,
         }
     }
 

@@ -51,7 +51,7 @@ impl Lowering<'_> {
             (0..words.len()).filter(|&at| self.plan.pointer(survivors[at]).is_some()).collect();
         let before: Vec<ir::Value> = movable.iter().map(|&at| words[at]).collect();
         let epoch = load_at(&mut self.at(), I64, EPOCH);
-        let region = self.region(mark, epoch);
+        let region = self.region(mark, epoch, !before.is_empty());
         let after = if self.unit.options.paranoid {
             self.evacuate(mark, epoch, region, &before)
         } else if before.is_empty() {
@@ -65,14 +65,24 @@ impl Lowering<'_> {
         results.iter().zip(words).for_each(|(&result, word)| self.define(result, word.into()));
     }
 
-    /// A mark from an earlier epoch gives an empty region.
-    fn region(&mut self, mark: u32, epoch: ir::Value) -> Region {
+    /// A mark from an earlier epoch gives an empty region, unless the runtime can revive it.
+    fn region(&mut self, mark: u32, epoch: ir::Value, has_survivors: bool) -> Region {
         let slot = self.mark_slot(mark);
         let at = &mut self.at();
         let (end, marked) = (at.ins().get_pinned_reg(I64), at.ins().stack_load(I64, I64, slot, 0));
         let start = at.ins().isub(marked, epoch);
         let is_current = at.ins().icmp_imm_s(IntCC::UnsignedLessThan, start, EPOCH_STEP as i64 - 1);
-        let start = at.ins().select(is_current, start, end);
+        let start = if has_survivors {
+            at.ins().select(is_current, start, end)
+        } else {
+            self.choose(
+                is_current,
+                true,
+                |_| start,
+                |this| this.call_preserving(Routine::Revive, &[marked]),
+            )
+        };
+        let at = &mut self.at();
         let floor = load_at(at, I64, FLOOR);
         Region { start, floor: at.ins().umax(start, floor), end }
     }

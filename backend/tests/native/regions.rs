@@ -103,10 +103,16 @@ fn a_pinned_survivor_keeps_what_it_was_made_to_point_to() {
 }
 
 #[test]
-fn a_capture_or_a_large_object_keeps_a_region_from_being_freed() {
-    for event in ["k = call #with-continuation #fun(keep)", "large = make-bytevector 600000 0"] {
-        assert_eq!(freed_by(&format!("{event} \n region-free 0")), 0);
-    }
+fn a_capture_keeps_a_region_from_being_freed() {
+    assert_eq!(freed_by("k = call #with-continuation #fun(keep) \n region-free 0"), 0);
+}
+
+#[test]
+fn large_objects_are_freed_unless_they_are_pinned() {
+    let large = "large = make-vector dyn 70000 0 \n vector-set dyn large 5 garbage \n";
+    assert!(freed_by(&format!("{large} region-free 0")) >= TURNS * (70000 * 8 + GARBAGE_BYTES));
+    let kept = "tagged = vector! large \n global-set kept tagged \n pin \n region-free 0";
+    assert_eq!(freed_by(&format!("{large} {kept}")), 0);
 }
 
 #[test]

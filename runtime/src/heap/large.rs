@@ -9,7 +9,7 @@ pub(super) struct LargeObjects {
     objects: Vec<Pages>,
     /// Those from this index on were initialised with no barrier since the last collection.
     first_fresh: usize,
-    /// What the last sweep freed. Reusing it saves the kernel from faulting in new pages.
+    /// What was freed lately. Reusing it saves the kernel from faulting in new pages.
     freed: Vec<Pages>,
     bytes: usize,
 }
@@ -42,6 +42,17 @@ impl LargeObjects {
     pub fn take_fresh(&mut self) -> impl Iterator<Item = *mut u64> {
         let first = std::mem::replace(&mut self.first_fresh, self.objects.len());
         self.objects[first..].iter().copied().map(object_in)
+    }
+
+    /// Frees the object that was made last, which is fresh, and returns where it was.
+    pub fn free_latest(&mut self, is_paranoid: bool) -> Pages {
+        let pages = self.objects.pop().unwrap_or(Pages::NONE);
+        self.bytes -= pages.bytes;
+        self.freed.push(pages);
+        if is_paranoid {
+            self.release_freed();
+        }
+        pages
     }
 
     /// Frees the objects that have no mark, and takes it from the rest.

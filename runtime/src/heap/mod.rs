@@ -6,6 +6,7 @@
 mod copy;
 mod identity;
 mod large;
+mod large_run;
 mod policy;
 mod region;
 pub(crate) mod remembered;
@@ -16,6 +17,7 @@ use crate::{limits, process, program, stack};
 use copy::Copier;
 use identity::Hashes;
 use large::LargeObjects;
+use large_run::LargeRun;
 use policy::Policy;
 pub(crate) use region::end_epoch;
 use std::slice;
@@ -45,6 +47,7 @@ struct Heap {
     old_top: *mut u64,
     spare: Pages,
     large: LargeObjects,
+    large_run: LargeRun,
     hashes: Hashes,
     policy: Policy,
     /// Without what the nursery holds now.
@@ -58,6 +61,7 @@ static HEAP: Global<Heap> = Global::new(Heap {
     old_top: std::ptr::null_mut(),
     spare: Pages::NONE,
     large: LargeObjects::new(),
+    large_run: LargeRun::new(),
     hashes: Hashes::new(),
     policy: Policy::UNSET,
     totals: Totals { bytes_allocated: 0, bytes_freed_statically: 0, collections: 0 },
@@ -186,8 +190,7 @@ impl Heap {
         let object = is_allowed.then(|| self.large.allocate(bytes)).flatten();
         let object = object.unwrap_or_else(|| limits::HEAP.exceeded());
         self.totals.bytes_allocated += bytes as u64;
-        // The next collection reads this object even if it is dead by then.
-        region::end_epoch();
+        self.large_run.add(bytes);
         if self.policy.is_major_due(self.old_bytes()) {
             self.request_collection();
         }

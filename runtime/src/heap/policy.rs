@@ -1,6 +1,7 @@
 //! When to collect: how large the nursery is, and how far the old generation may grow.
 
-const MIN_NURSERY: usize = 1 << 20;
+/// Less is a little faster for some programs, but a region is freed only if it fits.
+const MIN_NURSERY: usize = 8 << 20;
 const MAX_NURSERY: usize = 32 << 20;
 /// The nursery doubles when the share of it that survives is more than its share of this.
 const NURSERY_SCALE: usize = 256 << 20;

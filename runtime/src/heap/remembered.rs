@@ -3,6 +3,7 @@
 //! The write barrier appends a slot unless what it overwrites is young too, and so already here.
 
 use crate::global::Global;
+use crate::pages::Pages;
 
 const MIN_SLOTS: usize = 1 << 16;
 
@@ -29,6 +30,13 @@ pub(super) fn clear() {
     make_room(buffer);
 }
 
+/// Drops the slots from index `first` on that lie in `pages`.
+pub(super) fn forget(first: usize, pages: Pages) {
+    let buffer = slots();
+    buffer.extract_if(first.., |slot| pages.contains(*slot as usize)).for_each(drop);
+    make_room(buffer);
+}
+
 fn make_room(buffer: &mut Vec<*mut u64>) {
     buffer.reserve(buffer.len().max(MIN_SLOTS));
     let room = buffer.spare_capacity_mut().as_mut_ptr_range();
@@ -41,6 +49,8 @@ pub(crate) extern "C" fn overflow() {
     let buffer = slots();
     buffer.sort_unstable();
     buffer.dedup();
+    // Places in the buffer have changed.
+    super::end_epoch();
     let has_many_repeats = buffer.len() < buffer.capacity() / 2;
     make_room(buffer);
     if has_many_repeats {
