@@ -31,7 +31,7 @@ pub const ARGUMENTS: u64 = SHARED + 64;
 pub const MAX_ARGUMENTS: u64 = 16_000_000;
 
 pub const fn argument(position: usize) -> u64 {
- ARGUMENTS + (position * crate::value::WORD_BYTES) as u64
+    ARGUMENTS + (position * crate::value::WORD_BYTES) as u64
 }
 
 /// An address is in the nursery when its bits above this shift are those of [`NURSERY`].
