@@ -11,7 +11,12 @@ pub(crate) enum Flat<T> {
 impl<T: Copy + PartialEq> Flat<T> {
     /// Notes one more thing. `None` is something unknown.
     pub(crate) fn add(&mut self, seen: Option<T>) {
-        let seen = seen.map_or(Flat::Various, Flat::Always);
-        *self = if *self == Flat::Nothing || *self == seen { seen } else { Flat::Various };
+        self.join(seen.map_or(Flat::Various, Flat::Always));
+    }
+
+    pub(crate) fn join(&mut self, other: Flat<T>) {
+        if other != Flat::Nothing && other != *self {
+            *self = if *self == Flat::Nothing { other } else { Flat::Various };
+        }
     }
 }

@@ -1,10 +1,11 @@
 //! The passes, and the one list that orders them.
 
 use crate::{
-    alias, arithmetic, coercions, fuse, inline, prune, ranges, repr, safety, signatures, simplify,
-    sink, split, switch, unroll, version,
+    alias, arithmetic, coercions, escapes, frames, fuse, inline, prune, ranges, regions, repr,
+    reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unroll, version,
 };
-use untag_ir::ssa::Program;
+use untag_ir::IdMap;
+use untag_ir::ssa::{FuncId, Program};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -41,6 +42,8 @@ impl Options {
 pub(crate) struct Context {
     /// Safety analysis has run, so simplification may rely on tests and checks already passed.
     pub(crate) narrows: bool,
+    /// A fingerprint of each function as simplification left it, which spares doing so again.
+    pub(crate) simplified: IdMap<FuncId, u64>,
     /// Says where an analysis ran out of budget and widened.
     pub(crate) notes: Vec<String>,
 }
@@ -86,6 +89,7 @@ passes! {
     INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
     SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
     SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
+    ESCAPES "escapes" O2 escapes::run, "turn continuations that only exit early into returns";
     UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
     VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
     ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
@@ -93,6 +97,11 @@ passes! {
     REPR "repr" O2 repr::run, "store fields and elements untagged, and drop unread fields";
     COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
     FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
+    TAIL_CONS "tail-cons" O2 tail_cons::run, "turn recursion under a cons into a loop";
+    SCALARS "scalars" O2 scalars::run, "keep objects that never escape in registers";
+    FRAMES "frames" O2 frames::run, "keep objects that are only lent to callees in the frame";
+    REUSE "reuse" O2 reuse::run, "build pairs in the dead cells of unshared lists";
+    REGIONS "regions" O2 regions::run, "free temporaries at points fixed at compile time";
     SWITCH "switch" O1 switch::run, "dispatch on constants by table or binary search";
     SINK "sink" O1 sink::run, "move coercions and allocations to the paths that need them";
     ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
@@ -100,16 +109,28 @@ passes! {
 
 #[rustfmt::skip]
 const PIPELINE: &[Pass] = &[
-    PRUNE, SIMPLIFY,
     // Inlining shows closures to their calls, which gives the next round more to inline.
+    PRUNE, SIMPLIFY, PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
     PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
-    PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
-    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE,
-    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE,
-    UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY, RANGES, SIMPLIFY,
-    SAFETY, SIMPLIFY, PRUNE, REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
+    // Safety analysis finds callees, so inlining follows it. The copies that splitting makes call
+    // shared procedures in turn, which the second round splits.
+    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    // An early exit is local only once its loop is inlined.
+    ESCAPES, PRUNE, INLINE, PRUNE,
+    // Versioning learns more where recursive results, and repeated loads, are in plain view.
+    UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY,
+    // Each overflow ruled out keeps big numbers from flowing on, and versions flow apart.
+    RANGES, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE,
+    // After the last flow analysis that deletes checks, which would take a hole for the list's end.
+    SCALARS, TAIL_CONS,
+    // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
+    REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
     // Late, because analyses would rather read one instruction than its cases.
     ARITHMETIC, SIMPLIFY, FUSE, SWITCH, SINK, SIMPLIFY, PRUNE,
+    // Each relies on where values die, which simplification would change. Regions come last, as
+    // they must see the stores of reuse and the objects that have left the heap.
+    REUSE, PRUNE, FRAMES, REGIONS,
 ];
 
 /// Runs the pipeline on a program that verifies, and calls `after_each` after every pass. Returns

@@ -18,10 +18,10 @@ const MAX_TARGETS: usize = 3;
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let flow = flow::analyse(program);
     context.narrows = true;
-    if flow.merged_objects() > 0 {
+    if flow.is_widened() {
         context
             .notes
-            .push("flow analysis merged objects that were too many to tell apart".to_owned());
+            .push("flow analysis summarised objects that were too many to tell apart".to_owned());
     }
     let constants = program.constants.iter();
     let static_closures = constants.filter_map(|(id, constant)| match constant {

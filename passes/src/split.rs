@@ -13,7 +13,7 @@ use untag_ir::ssa::{Callee, FuncId, Program};
 use untag_ir::{IdMap, Kinds};
 
 const MAX_SIZE: usize = 160;
-/// A run may add this much, and a quarter of the program's size.
+/// A run may add this much, and a tenth of the program's size.
 const FREE_GROWTH: usize = 2500;
 
 type Uses = IndexMap<Vec<Set>, Vec<(FuncId, CallSite)>, rustc_hash::FxBuildHasher>;
@@ -47,7 +47,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
         let cost: usize = functions().map(size).sum();
         let is_first_order =
             functions().flat_map(callees).all(|call| matches!(call.0, Callee::Direct(_)));
-        budget += cost / 4;
+        budget += cost / 10;
         if cost <= MAX_SIZE {
             candidates.push((is_first_order, cost, component));
         }

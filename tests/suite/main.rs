@@ -1,6 +1,7 @@
 //! Tests of the whole compiler. `docs/testing.md` says how to add to them and how to run them longer.
 
 mod cli;
+mod gains;
 mod programs;
 mod round_trip;
 mod soundness;

@@ -6,14 +6,14 @@ use crate::{Arena, Id, IdMap, Kinds, Name, Rep, define_id};
 define_id!(pub Value, "v");
 define_id!(pub BlockId, "b");
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ValueData {
     pub rep: Rep,
     /// Every kind that the value can have where it is defined, as far as analyses have shown.
     pub kinds: Kinds,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Hash)]
 pub struct Block {
     pub params: Vec<Value>,
     pub insts: Vec<Inst>,

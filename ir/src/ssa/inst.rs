@@ -8,7 +8,7 @@ use smallvec::{SmallVec, smallvec};
 
 pub type Values = SmallVec<[Value; 4]>;
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Inst {
     pub op: Op,
     pub args: Values,
@@ -111,7 +111,7 @@ pub enum Callee {
     WithContinuation,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Terminator {
     Jump(BlockId, Values),
     /// On a `bool`: where to go when it is true, and when it is false.

@@ -2,17 +2,12 @@
 //! web goes untagged as a whole if that saves more coercions than it adds at its edges.
 
 use crate::classes::Classes;
-use crate::graph::{CallGraph, Definitions, Loops, callees, components};
+use crate::graph::{
+    CallGraph, Definitions, Loops, Variable, callees, components, receivers, variables,
+};
 use petgraph::unionfind::UnionFind;
-use untag_ir::ssa::{Callee, FuncId, Function, GlobalId, Op, Program, Terminator, Value};
+use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Terminator};
 use untag_ir::{HashMap, Id, IdMap, Kinds, Rep};
-
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) enum Variable {
-    Param(FuncId, Value),
-    Result(FuncId, usize),
-    Global(GlobalId),
-}
 
 /// The new representation of each variable that loses its tag.
 pub(super) type Choices = HashMap<Variable, Rep>;
@@ -65,7 +60,7 @@ pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
 ///
 /// A tail call whose callee returns something else becomes a call and a coercion. That takes bounded
 /// space only if the callee cannot tail-call its way back, through a closure or otherwise.
-pub(crate) fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<FuncId>> {
+fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<FuncId>> {
     let any_closure = program.functions.len();
     let mut edges = Vec::new();
     let mut is_fixed: IdMap<FuncId, bool> = graph.is_pinned.clone();
@@ -89,49 +84,6 @@ pub(crate) fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<
             cycle.iter().all(|&id| !is_fixed[id] && !program.functions[id].is_removed())
         })
         .collect()
-}
-
-/// The variables that an instruction's or a terminator's operands are stored in, if they are.
-pub(super) fn receivers(
-    program: &Program,
-    id: FuncId,
-    function: &Function,
-    step: Result<Op, &Terminator>,
-) -> Vec<Variable> {
-    let params = |id: FuncId, params: &[Value]| {
-        params.iter().map(|&param| Variable::Param(id, param)).collect()
-    };
-    match step {
-        Ok(Op::Call(Callee::Direct(callee)))
-        | Err(&Terminator::TailCall(Callee::Direct(callee), _)) => params(
-            callee,
-            if callee == id { function.params() } else { program.functions[callee].params() },
-        ),
-        Ok(Op::GlobalSet(global)) => vec![Variable::Global(global)],
-        Err(Terminator::Jump(target, _)) => params(id, &function.blocks[*target].params),
-        Err(Terminator::Return(results)) => {
-            (0..results.len()).map(|index| Variable::Result(id, index)).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// The variable that each value is, or is a plain copy of.
-pub(super) fn variables(id: FuncId, function: &Function) -> IdMap<Value, Option<Variable>> {
-    let mut variables: IdMap<Value, Option<Variable>> = IdMap::default();
-    for &param in function.blocks.values().flat_map(|block| &block.params) {
-        variables[param] = Some(Variable::Param(id, param));
-    }
-    for inst in function.insts() {
-        for (index, &result) in inst.results.iter().enumerate() {
-            variables[result] = match inst.op {
-                Op::Call(Callee::Direct(callee)) => Some(Variable::Result(callee, index)),
-                Op::GlobalGet(global) => Some(Variable::Global(global)),
-                _ => None,
-            };
-        }
-    }
-    variables
 }
 
 impl Webs {

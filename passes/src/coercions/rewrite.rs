@@ -1,7 +1,8 @@
 //! Gives variables their new representations, and coerces wherever an operand no longer fits.
 
-use super::choose::{Choices, Variable, receivers, variables};
+use super::choose::Choices;
 use crate::edit::{Builder, for_each_function};
+use crate::graph::{Variable, receivers, variables};
 use untag_ir::ssa::{Callee, FuncId, Function, Program, Terminator, Value};
 use untag_ir::{IdMap, Rep};
 

@@ -92,7 +92,9 @@ impl Solver<'_> {
         });
         self.connect(list, pairs);
         let pair = ObjectKind::Fixed(self.program.layouts[Program::pair_layout()].shape);
-        self.access(pairs, pair, |solver, fields| solver.connect_all(fields, &[elements, pairs]));
+        self.access(pairs, pair, |solver, fields| {
+            solver.connect_all(&[fields[0].read, fields[1].read], &[elements, pairs])
+        });
         elements
     }
 
@@ -100,10 +102,10 @@ impl Solver<'_> {
         if let Some(nodes) = self.calls.helpers.get(&rule) {
             return nodes[0];
         }
-        let (holder, passed) = (self.graph.add_node(Kinds::ANY), self.graph.add_node(Kinds::ANY));
-        let object = self.heap.add(ObjectKind::Continuation, Kinds::CONTINUATION, vec![passed]);
+        let (holder, passed) = (self.graph.add_node(Kinds::ANY), self.fresh_fields(1));
+        self.connect(passed[0].read, result);
+        let object = self.heap.add(ObjectKind::Continuation, Kinds::CONTINUATION, passed);
         self.include_object(holder, object);
-        self.connect(passed, result);
         self.calls.helpers.insert(rule, [holder; 2]);
         holder
     }
@@ -155,14 +157,14 @@ impl Solver<'_> {
         for &arg in further {
             let list = self.rest_list(function);
             self.include_object(params[required + 1], list);
-            self.connect(arg, self.heap.objects[list].fields[0]);
+            self.connect(arg, self.heap.objects[list].fields[0].write);
         }
     }
 
     fn rest_list(&mut self, function: FuncId) -> Object {
         self.calls.rest_lists.get(&function).copied().unwrap_or_else(|| {
             let list = self.pair_object();
-            let cdr = self.heap.objects[list].fields[1];
+            let cdr = self.heap.objects[list].fields[1].write;
             self.include_object(cdr, list);
             self.include(cdr, Set::atoms(Kinds::NULL));
             self.calls.rest_lists.insert(function, list);

@@ -31,6 +31,13 @@ pub(super) struct NodeData {
     is_queued: bool,
 }
 
+impl NodeData {
+    pub(super) fn new(filter: Filter) -> NodeData {
+        let (successors, watchers) = (SmallVec::new(), SmallVec::new());
+        NodeData { set: Set::EMPTY, filter, successors, watchers, source: None, is_queued: false }
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Graph {
     pub(super) nodes: Arena<Node, NodeData>,
@@ -40,9 +47,7 @@ pub(super) struct Graph {
 
 impl Graph {
     pub(super) fn add_filtered(&mut self, filter: Filter) -> Node {
-        let (successors, watchers) = (SmallVec::new(), SmallVec::new());
-        let (set, source) = (Set::EMPTY, None);
-        self.nodes.alloc(NodeData { set, filter, successors, watchers, source, is_queued: false })
+        self.nodes.alloc(NodeData::new(filter))
     }
 
     pub(super) fn add_node(&mut self, kinds: Kinds) -> Node {
@@ -58,12 +63,13 @@ impl Graph {
     }
 
     pub(super) fn include(&mut self, heap: &mut Heap, node: Node, set: Set) {
-        let data = &mut self.nodes[node];
-        if data.set == set {
+        let NodeData { set: before, filter, .. } = self.nodes[node];
+        if before == set {
             return;
         }
-        let admitted = heap.filter(set, data.filter);
-        let grown = heap.union(data.set, admitted);
+        let admitted = heap.filter(set, filter);
+        let grown = heap.union(before, admitted, &mut self.nodes);
+        let data = &mut self.nodes[node];
         if grown != data.set {
             data.set = grown;
             if !std::mem::replace(&mut data.is_queued, true) {

@@ -1,23 +1,23 @@
-//! Abstract objects, sets of them, and the merging that keeps those sets small.
+//! Abstract objects, sets of them, and the summaries that keep those sets small.
 //!
-//! Merged objects keep their own field nodes, which then include each other. So a set that still
-//! names an object from before a merge stays right.
+//! A summary takes the place of many objects in a set. Reading it gives what any of them holds, and
+//! writing it writes them all. They stay apart in the sets that did not need the summary.
 
-use super::graph::{Filter, Node};
+use super::graph::{Filter, Node, NodeData};
 use super::sets::{Interner, Members, Set};
 use untag_ir::ssa::{ShapeId, Test};
-use untag_ir::{Arena, HashMap, Id, Kinds, define_id};
+use untag_ir::{Arena, HashMap, HashSet, Id, Kinds, define_id};
 
 define_id!(pub(super) Object, "o");
 
-/// The most objects of one sort that a set tells apart.
-const MAX_ALIKE: usize = 24;
+/// The most summaries of one sort that a set tells apart.
+const MAX_SUMMARIES: usize = 3;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum ObjectKind {
     /// A pair, a record or a cell.
     Fixed(ShapeId),
-    /// Its fields are [`ANY_READ`], [`ANY_WRITE`], then one for each element if there are few.
+    /// Its first field is any element. Then comes one for each element, if there are few.
     Vector,
     /// Its one field is what is passed to it.
     Continuation,
@@ -27,42 +27,55 @@ pub(super) enum ObjectKind {
     Crowd,
 }
 
-pub(super) const ANY_READ: usize = 0;
-pub(super) const ANY_WRITE: usize = 1;
-pub(super) const FIRST_ELEMENT: usize = 2;
-
 pub(super) struct ObjectData {
     pub(super) kind: ObjectKind,
     pub(super) kinds: Kinds,
-    pub(super) fields: Vec<Node>,
+    /// For each field, the node that a load reads and the node that a store writes.
+    pub(super) fields: Vec<Field>,
     pub(super) length: Option<i64>,
-    merged_into: Option<Object>,
+    is_summary: bool,
+    /// The first summary that stood for it.
+    summary: Option<Object>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Field {
+    pub(super) read: Node,
+    pub(super) write: Node,
 }
 
 pub(super) struct Heap {
     pub(super) objects: Arena<Object, ObjectData>,
     pub(super) crowd: Vec<ShapeId>,
-    /// Inclusions that merges call for, which the graph takes from here.
+    /// Inclusions that summaries call for, which the graph takes from here.
     pub(super) pending_edges: Vec<(Node, Node)>,
-    pub(super) merges: usize,
+    /// Each summary with each object that it stands for.
+    pub(super) covered: HashSet<(Object, Object)>,
+    /// The most objects of one sort that a set tells apart.
+    max_alike: usize,
+    /// For each sort, the summary of last resort.
+    widest: HashMap<ObjectKind, Object>,
     interner: Interner,
-    /// With the count of merges at the time, since a later merge outdates the entry.
-    unions: HashMap<(Members, Members), (Option<Members>, usize)>,
+    unions: HashMap<(Members, Members), Option<Members>>,
     filtered: HashMap<(Members, Filter), (Option<Members>, Kinds)>,
 }
 
 impl Heap {
-    pub(super) fn new() -> Heap {
+    pub(super) fn new(max_alike: usize) -> Heap {
         let mut heap = Heap {
             objects: Arena::default(),
             crowd: Vec::new(),
             pending_edges: Vec::new(),
-            merges: 0,
+            covered: HashSet::default(),
+            max_alike,
+            widest: HashMap::default(),
             interner: Interner::default(),
             unions: HashMap::default(),
             filtered: HashMap::default(),
         };
-        heap.add(ObjectKind::Crowd, Kinds::PROCEDURE, Vec::new());
+        let crowd = heap.add(ObjectKind::Crowd, Kinds::PROCEDURE, Vec::new());
+        heap.objects[crowd].is_summary = true;
+        heap.widest.insert(ObjectKind::Crowd, crowd);
         heap
     }
 
@@ -70,8 +83,15 @@ impl Heap {
         Object::from_index(0)
     }
 
-    pub(super) fn add(&mut self, kind: ObjectKind, kinds: Kinds, fields: Vec<Node>) -> Object {
-        self.objects.alloc(ObjectData { kind, kinds, fields, length: None, merged_into: None })
+    pub(super) fn add(&mut self, kind: ObjectKind, kinds: Kinds, fields: Vec<Field>) -> Object {
+        self.objects.alloc(ObjectData {
+            kind,
+            kinds,
+            fields,
+            length: None,
+            is_summary: false,
+            summary: None,
+        })
     }
 
     pub(super) fn only(&mut self, object: Object) -> Set {
@@ -128,79 +148,102 @@ impl Heap {
         passing.fold(atoms, |all, &object| all | self.objects[object].kinds)
     }
 
-    pub(super) fn union(&mut self, a: Set, b: Set) -> Set {
+    pub(super) fn union(&mut self, a: Set, b: Set, nodes: &mut Arena<Node, NodeData>) -> Set {
         let members = match (a.members, b.members) {
-            (Some(x), Some(y)) if x != y => match self.unions.get(&(x, y)) {
-                Some(&(known, merges)) if merges == self.merges => known,
-                _ => {
-                    let members = self.union_members(a, b);
-                    self.unions.insert((x, y), (members, self.merges));
+            (Some(x), Some(y)) if x != y => {
+                self.unions.get(&(x, y)).copied().unwrap_or_else(|| {
+                    let members = self.union_members(a, b, nodes);
+                    self.unions.insert((x, y), members);
                     members
-                }
-            },
+                })
+            }
             (x, y) => x.or(y),
         };
         Set { kinds: a.kinds | b.kinds, hints: a.hints.or(b.hints), members }
     }
 
-    fn union_members(&mut self, a: Set, b: Set) -> Option<Members> {
-        let mut all: Vec<Object> = [self.members(a), self.members(b)].concat();
-        self.normalise(&mut all);
-        if all.len() > MAX_ALIKE {
-            let sort = |heap: &Heap, object: Object| match heap.objects[object].kind {
-                ObjectKind::Closure(_) => ObjectKind::Crowd,
-                kind => kind,
-            };
-            let mut sorted: Vec<(ObjectKind, Object)> =
-                all.iter().map(|&o| (sort(self, o), o)).collect();
-            sorted.sort_unstable();
-            for alike in sorted.chunk_by(|x, y| x.0 == y.0).filter(|alike| alike.len() > MAX_ALIKE)
-            {
-                let keeper =
-                    if alike[0].0 == ObjectKind::Crowd { Heap::crowd_object() } else { alike[0].1 };
-                for &(_, object) in alike.iter().filter(|entry| entry.1 != keeper) {
-                    self.merge(object, keeper);
-                }
+    fn union_members(
+        &mut self,
+        a: Set,
+        b: Set,
+        nodes: &mut Arena<Node, NodeData>,
+    ) -> Option<Members> {
+        let with_sort = |&object: &Object| match self.objects[object].kind {
+            ObjectKind::Closure(_) => (ObjectKind::Crowd, object),
+            kind => (kind, object),
+        };
+        let mut all: Vec<(ObjectKind, Object)> =
+            self.members(a).iter().chain(self.members(b)).map(with_sort).collect();
+        all.sort_unstable();
+        all.dedup();
+        let mut kept = Vec::with_capacity(all.len());
+        for alike in all.chunk_by(|x, y| x.0 == y.0) {
+            let objects: Vec<Object> = alike.iter().map(|entry| entry.1).collect();
+            kept.extend(self.summarise(alike[0].0, objects, nodes));
+        }
+        kept.sort_unstable();
+        self.interner.intern(&kept)
+    }
+
+    /// Objects of one sort as they are, or if they are too many or have a summary, only summaries.
+    fn summarise(
+        &mut self,
+        sort: ObjectKind,
+        objects: Vec<Object>,
+        nodes: &mut Arena<Node, NodeData>,
+    ) -> Vec<Object> {
+        let mut summaries: Vec<Object> =
+            objects.iter().copied().filter(|&o| self.objects[o].is_summary).collect();
+        let limit = if sort == ObjectKind::Crowd { 2 * self.max_alike } else { self.max_alike };
+        if summaries.is_empty() && objects.len() <= limit {
+            return objects;
+        }
+        let widest = self.widest.get(&sort).copied();
+        if summaries.len() > MAX_SUMMARIES
+            || sort == ObjectKind::Crowd
+            || widest.is_some_and(|w| summaries.contains(&w))
+        {
+            summaries = vec![widest.unwrap_or_else(|| self.add_summary(objects[0], nodes))];
+            self.widest.insert(sort, summaries[0]);
+        } else if summaries.is_empty() {
+            let earlier = objects.iter().find_map(|&object| self.objects[object].summary);
+            summaries.push(earlier.unwrap_or_else(|| self.add_summary(objects[0], nodes)));
+        }
+        for object in objects.into_iter().filter(|object| !summaries.contains(object)) {
+            if !summaries.iter().any(|&summary| self.covered.contains(&(summary, object))) {
+                self.cover(summaries[0], object);
             }
-            self.normalise(&mut all);
         }
-        self.interner.intern(&all)
+        summaries
     }
 
-    fn normalise(&self, objects: &mut Vec<Object>) {
-        objects.iter_mut().for_each(|object| *object = self.keeper(*object));
-        objects.sort_unstable();
-        objects.dedup();
+    fn add_summary(&mut self, like: Object, nodes: &mut Arena<Node, NodeData>) -> Object {
+        let ObjectData { kind, kinds, ref fields, .. } = self.objects[like];
+        let mut node = || nodes.alloc(NodeData::new(Filter { kinds: Kinds::ANY, shape: None }));
+        let count = if kind == ObjectKind::Vector { 1 } else { fields.len() };
+        let fields: Vec<Field> =
+            (0..count).map(|_| Field { read: node(), write: node() }).collect();
+        self.pending_edges.extend(fields.iter().map(|field| (field.write, field.read)));
+        let summary = self.add(kind, kinds, fields);
+        self.objects[summary].is_summary = true;
+        summary
     }
 
-    fn keeper(&self, mut object: Object) -> Object {
-        while let Some(next) = self.objects[object].merged_into {
-            object = next;
-        }
-        object
-    }
-
-    fn merge(&mut self, object: Object, keeper: Object) {
-        self.merges += 1;
-        self.objects[object].merged_into = Some(keeper);
+    fn cover(&mut self, summary: Object, object: Object) {
+        self.covered.insert((summary, object));
+        self.objects[object].summary.get_or_insert(summary);
         if let ObjectKind::Closure(shape) = self.objects[object].kind {
-            return self.crowd.push(shape);
+            self.crowd.push(shape);
         }
-        if self.objects[object].length != self.objects[keeper].length {
-            self.objects[keeper].length = None;
-        }
-        let (a, b) = (&self.objects[object].fields, &self.objects[keeper].fields);
-        self.pending_edges.extend(a.iter().zip(b).flat_map(|(&x, &y)| [(x, y), (y, x)]));
-        // The elements that only the longer vector has can now turn up anywhere.
-        let longer = if a.len() > b.len() { a } else { b };
-        let unmatched = &longer[a.len().min(b.len())..];
-        self.pending_edges.extend(unmatched.iter().map(|&element| (element, longer[ANY_WRITE])));
+        let fields = self.objects[summary].fields.iter().zip(&self.objects[object].fields);
+        self.pending_edges
+            .extend(fields.flat_map(|(all, one)| [(one.read, all.read), (all.write, one.write)]));
     }
 
     pub(super) fn vector_length(&self, set: Set) -> Option<i64> {
-        let vectors =
-            self.members(set).iter().filter(|&&o| self.objects[o].kind == ObjectKind::Vector);
-        let mut lengths = vectors.map(|&object| self.objects[self.keeper(object)].length);
+        let vectors = self.members(set).iter().map(|&object| &self.objects[object]);
+        let mut lengths =
+            vectors.filter(|data| data.kind == ObjectKind::Vector).map(|data| data.length);
         let first = lengths.next()??;
         lengths.all(|length| length == Some(first)).then_some(first)
     }

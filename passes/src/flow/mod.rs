@@ -6,7 +6,7 @@
 //! it dominates.
 //!
 //! Sets only grow, over finitely many objects, so it ends. A set that outgrows its budget has its
-//! objects merged, which keeps the cost near-linear where the textbook algorithm is cubic.
+//! objects summarised, which keeps the cost near-linear where the textbook algorithm is cubic.
 
 mod calls;
 mod graph;
@@ -99,8 +99,8 @@ impl Flow {
         self.heap.vector_length(set)
     }
 
-    /// How many objects lost their identity to the budget.
-    pub(crate) fn merged_objects(&self) -> usize {
-        self.heap.merges
+    /// Whether some set ran out of budget, and holds a summary.
+    pub(crate) fn is_widened(&self) -> bool {
+        !self.heap.covered.is_empty()
     }
 }

@@ -2,7 +2,7 @@
 
 use super::calls::Calls;
 use super::graph::{Filter, Graph, Node, Rule};
-use super::heap::{ANY_READ, ANY_WRITE, FIRST_ELEMENT, Heap, Object, ObjectKind};
+use super::heap::{Field, Heap, Object, ObjectKind};
 use super::sets::Set;
 use super::{Flow, Place};
 use crate::facts::{self, Fact};
@@ -15,6 +15,8 @@ use untag_ir::ssa::{
 };
 use untag_ir::{Arena, ConstId, Constant, HashMap, IdMap, Kinds, Prim};
 
+/// The values of a program, times the objects of one sort that a set tells apart.
+const PRECISION_BUDGET: usize = 600_000;
 /// Vectors up to this length have a node for each element, as programs use them for records.
 const MAX_ELEMENTS: usize = 48;
 /// The pairs of a literal list from this one on are one object.
@@ -53,12 +55,14 @@ pub(super) struct Solver<'a> {
 
 impl<'a> Solver<'a> {
     pub(super) fn solve(program: &'a Program, roots: &[FuncId]) -> Flow {
+        let size: usize = program.functions.values().map(|function| function.values.len()).sum();
+        let max_alike = (PRECISION_BUDGET / (size + 1)).clamp(6, 32);
         let mut graph = Graph::default();
         let mut solver = Solver {
             program,
             failures: graph.add_node(Kinds::ANY),
             graph,
-            heap: Heap::new(),
+            heap: Heap::new(max_alike),
             bodies: IdMap::default(),
             calls: Calls::default(),
             rules: Arena::default(),
@@ -239,7 +243,7 @@ impl<'a> Solver<'a> {
             Terminator::TailCall(callee, _) => self.call(rule, *callee, &args, &returns),
             Terminator::Resume(_) => {
                 self.access(args[0], ObjectKind::Continuation, |solver, fields| {
-                    solver.connect(args[1], fields[0]);
+                    solver.connect(args[1], fields[0].write);
                 })
             }
             Terminator::Fail(..) => self.connect_all(&args, &[self.failures]),
@@ -277,15 +281,15 @@ impl<'a> Solver<'a> {
             }
             Op::New(layout) => {
                 let object = self.fixed_object(rule, layout);
-                let fields = self.heap.objects[object].fields.clone();
-                self.connect_all(args, &fields);
+                let fields = self.heap.objects[object].fields.iter();
+                self.connect_all(args, &fields.map(|field| field.write).collect::<Operands>());
                 self.heap.only(object)
             }
             Op::Get(layout, field) | Op::Set(layout, field) => {
                 return self.access_fixed(rule, layout, args[0], |solver, fields| {
                     match results.first() {
-                        Some(&result) => solver.connect(fields[field as usize], result),
-                        None => solver.connect(args[1], fields[field as usize]),
+                        Some(&result) => solver.connect(fields[field as usize].read, result),
+                        None => solver.connect(args[1], fields[field as usize].write),
                     }
                 });
             }
@@ -294,11 +298,7 @@ impl<'a> Solver<'a> {
                 for (index, &element) in args.iter().enumerate() {
                     self.connect(
                         element,
-                        element_node(
-                            &self.heap.objects[object].fields,
-                            Some(index as i64),
-                            ANY_WRITE,
-                        ),
+                        element_field(&self.heap.objects[object].fields, Some(index as i64)).write,
                     );
                 }
                 self.heap.only(object)
@@ -306,17 +306,15 @@ impl<'a> Solver<'a> {
             Op::MakeVector(_) => {
                 let length = constant_operand(self, 0);
                 let object = self.vector_object(length, length.map_or(0, |length| length as usize));
-                self.connect(args[1], self.heap.objects[object].fields[ANY_WRITE]);
+                self.connect(args[1], self.heap.objects[object].fields[0].write);
                 self.heap.only(object)
             }
             Op::VectorGet(_) | Op::VectorSet(_) => {
                 let index = constant_operand(self, 1);
                 return self.access(args[0], ObjectKind::Vector, |solver, fields| {
                     match results.first() {
-                        Some(&result) => {
-                            solver.connect(element_node(fields, index, ANY_READ), result)
-                        }
-                        None => solver.connect(args[2], element_node(fields, index, ANY_WRITE)),
+                        Some(&result) => solver.connect(element_field(fields, index).read, result),
+                        None => solver.connect(args[2], element_field(fields, index).write),
                     }
                 });
             }
@@ -346,11 +344,11 @@ impl<'a> Solver<'a> {
         &mut self,
         holder: Node,
         kind: ObjectKind,
-        mut visit: impl FnMut(&mut Self, &[Node]),
+        mut visit: impl FnMut(&mut Self, &[Field]),
     ) {
         for object in self.objects(holder) {
             if self.heap.objects[object].kind == kind {
-                let fields: SmallVec<[Node; 8]> = self.heap.objects[object].fields[..].into();
+                let fields: SmallVec<[Field; 8]> = self.heap.objects[object].fields[..].into();
                 visit(self, &fields);
             }
         }
@@ -361,7 +359,7 @@ impl<'a> Solver<'a> {
         rule: Rule,
         layout: LayoutId,
         holder: Node,
-        mut visit: impl FnMut(&mut Self, &[Node]),
+        mut visit: impl FnMut(&mut Self, &[Field]),
     ) {
         if self.program.shape_of(layout).rep() == untag_ir::Rep::Procedure {
             let object = self.fixed_object(rule, layout);
@@ -375,6 +373,10 @@ impl<'a> Solver<'a> {
         (0..count).map(|_| self.graph.add_node(Kinds::ANY)).collect()
     }
 
+    pub(super) fn fresh_fields(&mut self, count: usize) -> Vec<Field> {
+        self.fresh_nodes(count).into_iter().map(|node| Field { read: node, write: node }).collect()
+    }
+
     pub(super) fn closure_object(&mut self, shape: ShapeId) -> Object {
         let add = || self.heap.add(ObjectKind::Closure(shape), Kinds::PROCEDURE, Vec::new());
         *self.closures.entry(shape).or_insert_with(add)
@@ -382,7 +384,7 @@ impl<'a> Solver<'a> {
 
     pub(super) fn pair_object(&mut self) -> Object {
         let (shape, fields) =
-            (self.program.layouts[Program::pair_layout()].shape, self.fresh_nodes(2));
+            (self.program.layouts[Program::pair_layout()].shape, self.fresh_fields(2));
         self.heap.add(ObjectKind::Fixed(shape), Kinds::PAIR, fields)
     }
 
@@ -397,22 +399,24 @@ impl<'a> Solver<'a> {
                 .entry(rule)
                 .or_insert_with(|| self.heap.add(ObjectKind::Fixed(shape), kinds, Vec::new())),
         };
-        // Layouts of one shape can differ in length, and merged objects must not.
+        // Layouts of one shape can differ in length, and objects with one summary must not.
         let longest = count.max(self.calls.most_fields(self.program, shape));
         let missing =
-            self.fresh_nodes(longest.saturating_sub(self.heap.objects[object].fields.len()));
+            self.fresh_fields(longest.saturating_sub(self.heap.objects[object].fields.len()));
         self.heap.objects[object].fields.extend(missing);
         object
     }
 
     fn vector_object(&mut self, length: Option<i64>, count: usize) -> Object {
-        let fields =
-            self.fresh_nodes(FIRST_ELEMENT + if count <= MAX_ELEMENTS { count } else { 0 });
-        self.connect(fields[ANY_WRITE], fields[ANY_READ]);
-        for &element in &fields[FIRST_ELEMENT..] {
-            self.connect(fields[ANY_WRITE], element);
-            self.connect(element, fields[ANY_READ]);
+        let any =
+            Field { read: self.graph.add_node(Kinds::ANY), write: self.graph.add_node(Kinds::ANY) };
+        self.connect(any.write, any.read);
+        let mut fields = self.fresh_fields(if count <= MAX_ELEMENTS { count } else { 0 });
+        for element in &fields {
+            self.connect(any.write, element.write);
+            self.connect(element.read, any.read);
         }
+        fields.insert(0, any);
         let object = self.heap.add(ObjectKind::Vector, Kinds::VECTOR, fields);
         self.heap.objects[object].length = length;
         object
@@ -427,13 +431,13 @@ impl<'a> Solver<'a> {
                 Constant::Pair(car, cdr) => {
                     let car = self.literal_part(*car, None, 0, &mut unfilled);
                     let cdr = self.literal_part(*cdr, Some(object), depth + 1, &mut unfilled);
-                    self.include(fields[0], car);
-                    self.include(fields[1], cdr);
+                    self.include(fields[0].write, car);
+                    self.include(fields[1].write, cdr);
                 }
                 Constant::Vector(elements) => {
                     for (index, &element) in (0..).zip(elements) {
                         let element = self.literal_part(element, None, 0, &mut unfilled);
-                        self.include(element_node(&fields, Some(index), ANY_WRITE), element);
+                        self.include(element_field(&fields, Some(index)).write, element);
                     }
                 }
                 _ => {}
@@ -484,9 +488,9 @@ fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
     }
 }
 
-fn element_node(fields: &[Node], index: Option<i64>, otherwise: usize) -> Node {
-    let element = index.and_then(|index| fields[FIRST_ELEMENT..].get(usize::try_from(index).ok()?));
-    element.copied().unwrap_or(fields[otherwise])
+fn element_field(fields: &[Field], index: Option<i64>) -> Field {
+    let element = index.and_then(|index| fields[1..].get(usize::try_from(index).ok()?));
+    element.copied().unwrap_or(fields[0])
 }
 
 fn truth(can_be_true: bool, can_be_false: bool) -> Set {

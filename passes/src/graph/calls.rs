@@ -108,8 +108,9 @@ impl CallGraph {
         self.component[a] == self.component[b]
     }
 
-    pub(crate) fn calls_itself(&self, program: &Program, id: FuncId) -> bool {
-        callees(&program.functions[id]).any(|call| call.0 == Callee::Direct(id))
+    pub(crate) fn is_recursive(&self, program: &Program, id: FuncId) -> bool {
+        self.components[self.component[id]].len() > 1
+            || callees(&program.functions[id]).any(|call| call.0 == Callee::Direct(id))
     }
 
     pub(crate) fn callees_first(&self) -> impl DoubleEndedIterator<Item = FuncId> {

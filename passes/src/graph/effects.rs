@@ -58,6 +58,14 @@ impl Effects {
     }
 }
 
+/// Which functions can capture a continuation while they run.
+pub(crate) fn may_capture(program: &Program) -> IdMap<FuncId, bool> {
+    let effects = Effects::new(program, &CallGraph::new(program), 1, &IdMap::default());
+    let mut may_capture: IdMap<FuncId, bool> = IdMap::default();
+    program.functions.ids().for_each(|id| may_capture[id] = effects.of(Callee::Direct(id))[0]);
+    may_capture
+}
+
 fn node(callee: Callee, functions: usize) -> usize {
     match callee {
         Callee::Direct(id) => id.index(),

@@ -10,12 +10,15 @@ const MAX_DEPTH: u32 = 16;
 pub(crate) struct Loops {
     pub(crate) depth: IdMap<BlockId, u32>,
     pub(crate) is_header: IdMap<BlockId, bool>,
+    /// Each header with the blocks of its loop, outer loops first.
+    pub(crate) bodies: Vec<(BlockId, Vec<BlockId>)>,
 }
 
 impl Loops {
     pub(crate) fn new(function: &Function) -> Loops {
         let (dominators, predecessors) = (Dominators::new(function), predecessors(function));
-        let mut loops = Loops { depth: IdMap::default(), is_header: IdMap::default() };
+        let mut loops =
+            Loops { depth: IdMap::default(), is_header: IdMap::default(), bodies: Vec::new() };
         let mut last_header: IdMap<BlockId, Option<BlockId>> = IdMap::default();
         for &header in dominators.order() {
             let mut pending = predecessors[header].clone();
@@ -25,13 +28,15 @@ impl Loops {
                 continue;
             }
             last_header[header] = Some(header);
-            loops.depth[header] += 1;
+            let mut body = vec![header];
             while let Some(block) = pending.pop() {
                 if last_header[block].replace(header) != Some(header) {
-                    loops.depth[block] += 1;
+                    body.push(block);
                     pending.extend(&predecessors[block]);
                 }
             }
+            body.iter().for_each(|&block| loops.depth[block] += 1);
+            loops.bodies.push((header, body));
         }
         loops
     }

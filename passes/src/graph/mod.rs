@@ -5,12 +5,14 @@ mod definitions;
 mod effects;
 mod live;
 mod loops;
+mod variables;
 
 pub(crate) use calls::{CallGraph, CallSite, callees};
 pub(crate) use definitions::Definitions;
-pub(crate) use effects::Effects;
+pub(crate) use effects::{Effects, may_capture};
 pub(crate) use live::Live;
 pub(crate) use loops::Loops;
+pub(crate) use variables::{Variable, receivers, variables};
 
 use petgraph::graph::{DiGraph, NodeIndex};
 use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Op, Program, Value};
@@ -66,6 +68,11 @@ pub(crate) fn size(function: &Function) -> usize {
         _ => 1,
     };
     function.insts().map(|inst| cost(inst.op)).sum::<usize>() + function.blocks.len() / 2
+}
+
+/// At least 1.
+pub(crate) fn program_size(program: &Program) -> usize {
+    1 + program.functions.values().map(size).sum::<usize>()
 }
 
 /// A step of a walk over the dominator tree.

@@ -44,7 +44,9 @@ pub fn instrument(program: &mut Program) -> Vec<Counter> {
         for block in function.blocks.ids() {
             let mut builder = Builder::new(function, &mut program.constants, block);
             let mut count = |builder: &mut Builder, index: usize, category, amount: &[Value]| {
-                let reason = reasons.remove(&Place { function: id, block, index });
+                let has_reason = matches!(category, Category::Check | Category::Allocation);
+                let reason =
+                    reasons.remove(&Place { function: id, block, index }).filter(|_| has_reason);
                 builder.effect(Op::Count(counters.len() as u32), amount);
                 counters.push(Counter { category, site: builder.site, reason });
             };

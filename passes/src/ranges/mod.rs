@@ -14,7 +14,7 @@ use interval::Interval;
 use order::{Order, Position};
 use untag_ir::prim::Domain;
 use untag_ir::ssa::{BlockId, Function, Inst, Op, Program, Terminator, Value, Values};
-use untag_ir::{Constant, Constants, IdMap, Prim};
+use untag_ir::{Constant, Constants, IdMap, Prim, Rep};
 
 /// A parameter that has grown this often is widened.
 const EXACT_STEPS: u8 = 2;
@@ -182,7 +182,7 @@ impl<'a> Ranges<'a> {
             (Op::Prim(prim), _) if let Domain::UpTo(bound) = prim.info().result => {
                 Interval::new(0, bound.into())
             }
-            (Op::Prim(prim), &[a, b]) => {
+            (Op::Prim(prim), &[a, b]) if prim.info().params == [Domain::Raw(Rep::Int); 2] => {
                 Interval::of(prim, self.get(a), self.get(b)).meet(Interval::FIXNUMS)
             }
             _ => Interval::FIXNUMS,

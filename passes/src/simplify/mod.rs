@@ -10,8 +10,10 @@ mod parameters;
 mod rules;
 mod temperature;
 
-use crate::edit::{compact, for_each_function};
+use crate::edit::{compact, with_function};
 use crate::pipeline::Context;
+use rustc_hash::FxHasher;
+use std::hash::{Hash, Hasher};
 use untag_ir::HashSet;
 use untag_ir::ssa::{FuncId, Function, LayoutId, Program};
 
@@ -29,6 +31,14 @@ impl Simplifier {
             assigned_fields: crate::graph::assigned_fields(program),
             narrows: context.narrows,
         }
+    }
+
+    fn fingerprint(&self, function: &Function) -> u64 {
+        let mut hasher = FxHasher::default();
+        self.narrows.hash(&mut hasher);
+        function.values.values().for_each(|value| value.hash(&mut hasher));
+        function.blocks.values().for_each(|block| block.hash(&mut hasher));
+        hasher.finish()
     }
 
     pub(crate) fn simplify(&self, program: &mut Program, id: FuncId, function: &mut Function) {
@@ -49,6 +59,17 @@ impl Simplifier {
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    run_on(program, context, program.live_functions().map(|(id, _)| id).collect());
+}
+
+pub(crate) fn run_on(program: &mut Program, context: &mut Context, functions: Vec<FuncId>) {
     let simplifier = Simplifier::new(program, context);
-    for_each_function(program, |program, id, function| simplifier.simplify(program, id, function));
+    for id in functions {
+        with_function(program, id, |program, function| {
+            if context.simplified[id] != simplifier.fingerprint(function) {
+                simplifier.simplify(program, id, function);
+                context.simplified[id] = simplifier.fingerprint(function);
+            }
+        });
+    }
 }

@@ -15,12 +15,14 @@ mod source;
 
 use crate::facts::Type;
 use crate::flow;
-use crate::graph::{CallGraph, CallSite};
+use crate::graph::{CallGraph, CallSite, Loops, program_size, size};
 use crate::pipeline::Context;
 use source::Source;
 use untag_ir::ssa::{FuncId, Function, Program};
 use untag_ir::{IdMap, Kinds, Rep};
 
+/// This much code is versioned, and an eighth of the program.
+const FREE_SIZE: usize = 14_000;
 /// Copies of one function, besides the one for any arguments.
 const MAX_ENTRIES: usize = 3;
 /// The largest function worth a copy for the kinds of its numbers, and for other types.
@@ -30,11 +32,14 @@ const MAX_SIZE_FOR_OTHERS: usize = 120;
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     crate::signatures::unpin(program);
     let (flow, graph) = (flow::analyse(program), CallGraph::new(program));
+    let is_chosen = choose(program, &graph, context);
     let mut sources: IdMap<FuncId, Option<Source>> = IdMap::default();
     for component in &graph.components {
         // A second look lets recursive functions see which of their parameters are tested.
-        let is_recursive = component.len() > 1 || graph.calls_itself(program, component[0]);
-        for &id in component.iter().cycle().take(component.len() << usize::from(is_recursive)) {
+        let looks = 1 + usize::from(graph.is_recursive(program, component[0]));
+        for &id in
+            component.iter().cycle().take(looks * component.len()).filter(|&&id| is_chosen[id])
+        {
             sources[id] = Source::new(program, id, &flow, &sources);
         }
     }
@@ -50,11 +55,9 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
             functions.want(id);
         }
         if sources[id].is_none() {
-            let function = &program.functions[id];
-            context
-                .notes
-                .push(format!("`{}` is too large to version", &program.names[function.name]));
-            CallSite::all(function).iter().for_each(|site| functions.want(site.callee));
+            CallSite::all(&program.functions[id])
+                .iter()
+                .for_each(|site| functions.want(site.callee));
         }
     }
     while let Some((id, version, types)) = functions.unwritten.pop() {
@@ -62,6 +65,25 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
             program.functions[version] = copy::write(program, &mut functions, source, types);
         }
     }
+}
+
+/// The functions to version: those that repeat and then the rest, the smaller first.
+fn choose(program: &Program, graph: &CallGraph, context: &mut Context) -> IdMap<FuncId, bool> {
+    let mut candidates: Vec<(usize, FuncId)> = Vec::new();
+    for (id, function) in program.live_functions() {
+        let repeats = graph.is_recursive(program, id) || !Loops::new(function).bodies.is_empty();
+        candidates.push((size(function) * if repeats { 1 } else { 8 }, id));
+    }
+    candidates.sort_unstable();
+    let mut budget = FREE_SIZE + program_size(program) / 8;
+    let mut is_chosen: IdMap<FuncId, bool> = IdMap::default();
+    for (_, id) in candidates {
+        match budget.checked_sub(size(&program.functions[id])) {
+            Some(left) => (budget, is_chosen[id]) = (left, true),
+            None => context.notes.push("versioning stopped at its budget for growth".to_owned()),
+        }
+    }
+    is_chosen
 }
 
 /// The copies of each function.

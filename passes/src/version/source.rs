@@ -73,7 +73,7 @@ impl Source {
                 inputs[block] = params.chain(others).collect();
             }
         }
-        let Loops { depth, is_header } = loops;
+        let Loops { depth, is_header, .. } = loops;
         Some(Source { function, size, is_point, inputs, rank, depth, is_header, guesses })
     }
 

@@ -1,0 +1,157 @@
+//! What the passes remove, by the counters of `untag stats`. Each program reads its size.
+
+use crate::support::finish;
+use serde_json::Value;
+use std::process::Command;
+
+struct Counts(Value);
+
+impl Counts {
+    fn of(source: &str, input: &str, disabled: &[&str]) -> Counts {
+        let folder = tempfile::tempdir().unwrap();
+        std::fs::write(folder.path().join("p.scm"), source).unwrap();
+        let mut command = Command::new(env!("CARGO_BIN_EXE_untag"));
+        command.current_dir(&folder).args(["stats", "p.scm", "--json", "p.json"]);
+        command.args(disabled.iter().flat_map(|pass| ["--disable", pass]));
+        let ending = finish(&mut command, input.as_bytes()).unwrap();
+        assert!(ending.status.success(), "{}", ending.stderr);
+        Counts(
+            serde_json::from_slice(&std::fs::read(folder.path().join("p.json")).unwrap()).unwrap(),
+        )
+    }
+
+    fn get(&self, level: &str, key: &str) -> u64 {
+        self.0[level][key].as_u64().unwrap()
+    }
+
+    /// Asserts that the baseline has many, and that under one in a hundred are left.
+    #[track_caller]
+    fn removes(&self, key: &str) -> &Counts {
+        let (before, after) = (self.get("baseline", key), self.get("optimized", key));
+        assert!(before >= 100_000 && after * 100 < before, "{key}: {before} became {after}");
+        self
+    }
+
+    #[track_caller]
+    fn frees_nearly_all(&self) {
+        let (all, freed) = (
+            self.get("optimized", "bytes_allocated"),
+            self.get("optimized", "bytes_freed_statically"),
+        );
+        assert!(all > 10_000_000 && freed * 100 > all * 98, "{freed} of {all} freed");
+    }
+}
+
+const LISTS: &str = "
+(define (upto n) (if (= n 0) '() (cons n (upto (- n 1)))))
+(define (sum list) (if (null? list) 0 (+ (car list) (sum (cdr list)))))";
+
+#[test]
+fn unification_alone_untags_a_float_loop_across_calls() {
+    let source = "
+(define (power x n) (if (< n 1.) 1. (* x (power x (- n 1.)))))
+(display (do ((i 0. (+ i 1.)) (sum 0. (+ sum (power 1.01 20.)))) ((> i 1e4) sum)))";
+    Counts::of(source, "", &["safety", "version", "split"])
+        .removes("checks")
+        .removes("tags")
+        .removes("untags");
+}
+
+#[test]
+fn numbers_that_are_read_are_tested_once() {
+    let source = "(display (let loop ((x (read)) (sum 0.)) (if (< x 0.) sum (loop (- x 1.) (+ sum (* x 1e300))))))";
+    Counts::of(source, "2e5", &[]).removes("checks").removes("tags").removes("bytes_allocated");
+}
+
+#[test]
+fn a_counted_loop_has_no_bounds_or_overflow_checks() {
+    let source = "
+(define (norm v) (do ((i 0 (+ i 1)) (sum 0. (+ sum (vector-ref v i)))) ((= i (vector-length v)) sum)))
+(display (norm (make-vector (read) 1.5)))";
+    Counts::of(source, "200000", &[])
+        .removes("bounds")
+        .removes("overflow")
+        .removes("checks")
+        .removes("untags");
+}
+
+#[test]
+fn one_use_of_map_does_not_spoil_another() {
+    let source = "
+(define n (read))
+(display (length (map string-length (make-list n \"a\"))))
+(display (length (map car (make-list n '(1)))))
+(display (length (map (lambda (v) (vector-ref v 0)) (make-list n (vector 1)))))";
+    Counts::of(source, "100000", &[]).removes("checks");
+}
+
+#[test]
+fn record_fields_hold_raw_floats() {
+    let source = "
+(define-record-type body (make-body x) body? (x body-x set-body-x!))
+(define bodies (list (make-body 1e200) (make-body 2e200)))
+(do ((i (read) (- i 1))) ((= i 0)) (for-each (lambda (b) (set-body-x! b (* (body-x b) 1.0001))) bodies))
+(display (body-x (car bodies)))";
+    Counts::of(source, "100000", &[]).removes("checks").removes("tags").removes("bytes_allocated");
+}
+
+#[test]
+fn values_closures_boxes_and_rest_lists_are_never_made() {
+    let source = "
+(define (extremes list)
+  (if (null? (cdr list))
+      (values (car list) (car list))
+      (let-values (((low high) (extremes (cdr list)))) (values (min low (car list)) (max high (car list))))))
+(define (count-above limit list)
+  (let ((count 0)) (for-each (lambda (x) (when (> x limit) (set! count (+ count 1)))) list) count))
+(define (step n . by) (if (null? by) (+ n 1) (+ n (car by))))
+(define numbers (read))
+(display (do ((i 0 (step i)) (sum 0 (let-values (((low high) (extremes numbers))) (step sum (count-above low numbers)))))
+             ((= i 100000) sum)))";
+    Counts::of(source, "(3 1 4 1 5)", &[]).removes("bytes_allocated");
+}
+
+#[test]
+fn an_unshared_list_is_mapped_and_reversed_in_place() {
+    let source = format!("{LISTS} (display (sum (reverse (map - (map - (upto (read)))))))");
+    let counts = Counts::of(&source, "100000", &[]);
+    assert!(
+        counts.get("optimized", "bytes_allocated") * 3 < counts.get("baseline", "bytes_allocated")
+    );
+}
+
+#[test]
+fn each_turn_of_a_loop_frees_its_lists() {
+    let source = format!(
+        "{LISTS} (display (do ((i (read) (- i 1)) (all 0 (+ all (sum (upto 1000))))) ((= i 0) all)))"
+    );
+    let counts = Counts::of(&source, "5000", &[]);
+    counts.frees_nearly_all();
+    assert_eq!(counts.get("optimized", "collections"), 0);
+}
+
+#[test]
+fn a_result_outlives_its_temporaries() {
+    let source = format!(
+        "{LISTS} (define (summary n) (let ((all (upto n))) (list (length all) (sum all))))
+         (display (length (map summary (upto (read)))))"
+    );
+    Counts::of(&source, "2000", &[]).frees_nearly_all();
+}
+
+#[test]
+fn a_remaining_check_says_what_else_can_arrive() {
+    let source =
+        "(define items (list (list 1)\n(string #\\a)))\n(display (car (list-ref items (read))))";
+    let counts = Counts::of(source, "0", &[]);
+    assert!(counts.0.to_string().contains("a string can arrive from p.scm:2"), "{}", counts.0);
+}
+
+#[test]
+fn an_early_exit_captures_nothing() {
+    let source = "
+(define (first-even list) (call/cc (lambda (return) (for-each (lambda (x) (when (even? x) (return x))) list) #f)))
+(define numbers (read))
+(display (do ((i 0 (+ i 1)) (sum 0 (+ sum (first-even numbers)))) ((= i 100000) sum)))";
+    Counts::of(source, "(3 1 4 1 5)", &[]).removes("bytes_allocated");
+}
