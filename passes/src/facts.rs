@@ -38,7 +38,9 @@ impl Type {
     /// What an instruction's result is by the nature of the instruction.
     pub(crate) fn made_by(op: Op, program: &Program) -> Type {
         match op {
-            Op::New(layout) => Type::passing(Test::Shape(program.layouts[layout].shape), program),
+            Op::New(layout) | Op::NewInFrame(layout) => {
+                Type::passing(Test::Shape(program.layouts[layout].shape), program)
+            }
             Op::Const(id) => match program.constants[id] {
                 untag_ir::Constant::Procedure(shape) => Type::passing(Test::Shape(shape), program),
                 ref constant => Type::among(constant.kind()),

@@ -32,6 +32,7 @@ mod split;
 mod switch;
 pub mod systems;
 mod tail_cons;
+mod unplace;
 mod unroll;
 mod version;
 

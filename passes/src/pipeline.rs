@@ -2,7 +2,8 @@
 
 use crate::{
     alias, arithmetic, coercions, escapes, frames, fuse, inline, prune, ranges, regions, repr,
-    reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unroll, version,
+    reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unplace, unroll,
+    version,
 };
 use untag_ir::IdMap;
 use untag_ir::ssa::{FuncId, Program};
@@ -68,8 +69,17 @@ impl Pass {
     }
 
     /// Runs the pass alone on a program that verifies. Returns notes on budgets that ran out.
+    ///
+    /// It first undoes `frames` and `regions` where it could invalidate them.
     pub fn run(&self, program: &mut Program) -> Vec<String> {
-        let mut context = Context::default();
+        if self.name != PRUNE.name {
+            unplace::remove_regions(program);
+            if self.name != REGIONS.name {
+                unplace::remove_frames(program);
+            }
+        }
+        // Narrowing belongs to safety analysis, but a pass run alone should do its best.
+        let mut context = Context { narrows: self.level == Level::O2, ..Context::default() };
         (self.run)(program, &mut context);
         context.notes
     }

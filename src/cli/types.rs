@@ -31,6 +31,8 @@ enum SystemName {
     Repr,
     /// Classes of objects that may be the same
     Alias,
+    /// Guzmán and Hudak's labels: what a result shares with the arguments
+    Liveness,
 }
 
 /// Print the type of each definition, or why a type system rejects the program
@@ -62,6 +64,7 @@ pub fn run(args: Args) -> Outcome {
         SystemName::Safety => System::Safety,
         SystemName::Coercions => System::Coercions,
         SystemName::Repr => System::Repr,
+        SystemName::Liveness => System::Liveness,
         SystemName::Alias => System::Alias,
     };
     if args.recursive_types && !matches!(system, System::Simple | System::Hm) {

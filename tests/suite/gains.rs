@@ -60,7 +60,7 @@ fn unification_alone_untags_a_float_loop_across_calls() {
 #[test]
 fn numbers_that_are_read_are_tested_once() {
     let source = "(display (let loop ((x (read)) (sum 0.)) (if (< x 0.) sum (loop (- x 1.) (+ sum (* x 1e300))))))";
-    Counts::of(source, "2e5", &[]).removes("checks").removes("tags").removes("bytes_allocated");
+    Counts::of(source, "2e5", &[]).removes("checks").removes("tags").removes("untags");
 }
 
 #[test]
@@ -79,9 +79,9 @@ fn a_counted_loop_has_no_bounds_or_overflow_checks() {
 fn one_use_of_map_does_not_spoil_another() {
     let source = "
 (define n (read))
-(display (length (map string-length (make-list n \"a\"))))
-(display (length (map car (make-list n '(1)))))
-(display (length (map (lambda (v) (vector-ref v 0)) (make-list n (vector 1)))))";
+(display (car (map string-length (make-list n \"a\"))))
+(display (car (map car (make-list n '(1)))))
+(display (car (map (lambda (v) (vector-ref v 0)) (make-list n (vector 1)))))";
     Counts::of(source, "100000", &[]).removes("checks");
 }
 

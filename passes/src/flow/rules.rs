@@ -279,7 +279,8 @@ impl<'a> Solver<'a> {
                     args.iter().map(|&arg| self.graph.set(arg)).collect();
                 primitive(prim, inst.op == Op::Generic(prim), &sets)
             }
-            Op::New(layout) => {
+            Op::RegionFree(_) => return self.connect_all(args, &results),
+            Op::New(layout) | Op::NewInFrame(layout) => {
                 let object = self.fixed_object(rule, layout);
                 let fields = self.heap.objects[object].fields.iter();
                 self.connect_all(args, &fields.map(|field| field.write).collect::<Operands>());

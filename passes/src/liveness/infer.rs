@@ -32,11 +32,12 @@ impl Labelled {
     pub(super) fn new(
         program: &Program,
         id: FuncId,
+        narrows: bool,
         signature_at: impl Fn(Place, usize) -> Signature,
     ) -> Option<Labelled> {
         let function = &program.functions[id];
         let mut labelled = Labelled { params: function.params().len(), ..Labelled::default() };
-        let steps = labelled.steps(program, id, signature_at);
+        let steps = labelled.steps(program, id, narrows, signature_at);
         if labelled.label_count() * steps.len() > MAX_WORK {
             return None;
         }
@@ -63,12 +64,13 @@ impl Labelled {
         &mut self,
         program: &'a Program,
         id: FuncId,
+        narrows: bool,
         signature_at: impl Fn(Place, usize) -> Signature,
     ) -> Vec<Step<'a>> {
         let function = &program.functions[id];
         let mut steps = Vec::new();
         let mut positions: HashMap<BlockId, usize> = HashMap::default();
-        Narrowed::walk(program, function, true, |here, block, inst| {
+        Narrowed::walk(program, function, narrows, |here, block, inst| {
             let (position, data) = (positions.entry(block).or_default(), &function.blocks[block]);
             let place =
                 Place { function: id, block, index: std::mem::replace(position, *position + 1) };
@@ -166,6 +168,12 @@ impl Labelled {
                 result
             }
             Ok(Op::Tag | Op::Untag) => operand(self, 0),
+            Ok(Op::RegionFree(_)) => {
+                let results = step.results.iter().enumerate();
+                return results.for_each(|(index, &result)| {
+                    self.define(function, result, &operand(self, index))
+                });
+            }
             Err(Terminator::Jump(target, _)) => {
                 let params = function.blocks[*target].params.iter().enumerate();
                 return params.for_each(|(index, &param)| {

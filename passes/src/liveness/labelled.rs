@@ -58,7 +58,7 @@ pub(crate) struct Labelled {
     pub(super) is_changed: bool,
 }
 
-pub(super) fn param_label(index: usize, level: usize) -> usize {
+pub(crate) fn param_label(index: usize, level: usize) -> usize {
     OUTER + 1 + index * LEVELS + level
 }
 

@@ -14,8 +14,8 @@ mod infer;
 mod labelled;
 mod signature;
 
-pub(crate) use labelled::{Labelled, Labels, OUTER};
-use signature::Signature;
+pub(crate) use labelled::{Labelled, Labels, Link, OUTER, param_label};
+pub(crate) use signature::{Clause, LEVELS, Label, Signature};
 
 use crate::flow::{self, Place};
 use crate::graph::components;
@@ -79,7 +79,9 @@ impl Liveness {
     /// Returns whether the function's signature grew.
     fn update(&mut self, program: &Program, id: FuncId, context: &mut Context) -> bool {
         let function = &program.functions[id];
-        let labelled = Labelled::new(program, id, |place, count| self.signature_at(place, count));
+        let labelled = Labelled::new(program, id, context.narrows, |place, count| {
+            self.signature_at(place, count)
+        });
         let signature = match &labelled {
             Some(labelled) => Signature::of(labelled),
             None => {

@@ -33,6 +33,8 @@ pub(super) struct Order<'a> {
     predecessors: IdMap<BlockId, Vec<BlockId>>,
     home: IdMap<Value, BlockId>,
     relations: IdMap<Value, Vec<Relation>>,
+    /// From each position on, the value is at least this.
+    floors: IdMap<Value, Vec<(Position, i128)>>,
 }
 
 struct Search {
@@ -49,11 +51,17 @@ impl<'a> Order<'a> {
     ) -> Order<'a> {
         let (definitions, conditions) = (Definitions::new(function), branch_conditions(function));
         let mut relations: IdMap<Value, Vec<Relation>> = IdMap::default();
+        let mut floors: IdMap<Value, Vec<(Position, i128)>> = IdMap::default();
         let mut home = IdMap::filled(Function::entry());
         for (id, block) in function.blocks.iter() {
             let mut relate = |index: usize, a: Value, b: Value, slack: Option<i128>| {
                 let (since, other) = (Position { block: id, index }, definitions.origin(b));
                 relations[definitions.origin(a)].push(Relation { since, other, slack });
+                let is_range_check = index > 0;
+                floors[definitions.origin(a)].extend(is_range_check.then_some((since, 0)));
+                floors[other].extend(
+                    slack.map(|slack| (since, intervals[definitions.origin(a)].low - slack)),
+                );
             };
             if let Some((condition, outcome)) = conditions[id]
                 && let Some((Op::Prim(prim), &[a, b])) = definitions.source(condition)
@@ -91,6 +99,7 @@ impl<'a> Order<'a> {
             predecessors,
             home,
             relations,
+            floors,
         }
     }
 
@@ -111,10 +120,21 @@ impl<'a> Order<'a> {
     }
 
     fn relations_at(&self, value: Value, at: Position) -> impl Iterator<Item = &Relation> {
-        self.relations[value].iter().take(MAX_STEPS).filter(move |Relation { since, .. }| {
-            self.dominators.dominates(since.block, at.block)
-                && (since.block != at.block || since.index <= at.index)
-        })
+        self.relations[value]
+            .iter()
+            .take(MAX_STEPS)
+            .filter(move |relation| self.holds(relation.since, at))
+    }
+
+    fn holds(&self, since: Position, at: Position) -> bool {
+        self.dominators.dominates(since.block, at.block)
+            && (since.block != at.block || since.index <= at.index)
+    }
+
+    fn floor(&self, value: Value, at: Position) -> i128 {
+        let known =
+            self.floors[value].iter().take(MAX_STEPS).filter(|floor| self.holds(floor.0, at));
+        known.fold(self.intervals[value].low, |best, floor| best.max(floor.1))
     }
 
     fn prove(&self, a: Value, b: Value, slack: i128, at: Position, search: &mut Search) -> bool {
@@ -123,7 +143,7 @@ impl<'a> Order<'a> {
         if search.steps > MAX_STEPS {
             return false;
         }
-        if (a == b && slack >= 0) || self.intervals[a].high <= self.intervals[b].low + slack {
+        if (a == b && slack >= 0) || self.intervals[a].high <= self.floor(b, at) + slack {
             return true;
         }
         if search.assumed.iter().any(|&(x, y, given)| (x, y) == (a, b) && given <= slack) {

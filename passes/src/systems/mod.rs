@@ -5,6 +5,7 @@
 mod classes;
 mod complete;
 pub(crate) mod completion;
+mod liveness;
 pub(crate) mod outline;
 mod partial;
 mod safety;
@@ -35,6 +36,8 @@ pub enum System {
     Repr,
     /// Classes of objects that may be the same.
     Alias,
+    /// Guzmán and Hudak's liveness labels.
+    Liveness,
 }
 
 #[derive(Clone, Debug)]
@@ -114,6 +117,7 @@ pub fn infer(program: &Program, system: System, options: &Options) -> Report {
         System::Safety => safety::infer(outline, options),
         System::Coercions => classes::coercions(outline),
         System::Repr => classes::representations(outline),
+        System::Liveness => liveness::infer(outline),
         System::Alias => classes::aliases(outline),
     };
     // The name of a record type is a definition too, but not of a value that anyone uses.

@@ -10,6 +10,7 @@ use super::source::Source;
 use crate::arithmetic::{self, Operand};
 use crate::edit::Builder;
 use crate::facts::{self, Facts, Type};
+use crate::flat::Flat;
 use crate::graph::{Definitions, Scoped};
 use untag_ir::ssa::{
     BlockId, Callee, Function, Inst, Op, Program, Purpose, SiteId, Terminator, Test, Value, Values,
@@ -218,8 +219,38 @@ impl Writer<'_, '_> {
         }
         match (self.source.is_point[target], self.is_cold()) {
             (false, _) => recurse(|| self.copy_block(target)),
-            (true, false) => self.request(target, args, Path::Warm),
+            (true, false) => {
+                if self.source.is_header[target] {
+                    self.guard_loop(target, args);
+                }
+                self.request(target, args, Path::Warm);
+            }
             (true, true) => self.request(target, args, Path::Cold),
+        }
+    }
+
+    /// Tests now the inputs of a loop that it would test anyway.
+    fn guard_loop(&mut self, header: BlockId, args: &[Value]) {
+        let source = self.source;
+        for (index, input) in
+            source.inputs[header].iter().enumerate().filter(|(_, input)| input.is_tested)
+        {
+            let Flat::Always(test) = source.expected[input.value] else { continue };
+            // A parameter that is checked for a pair may well end as something else.
+            let value = match args.get(index) {
+                Some(&arg) if matches!(test, Test::Kinds(Kinds::FIXNUM | Kinds::FLONUM)) => arg,
+                Some(_) => continue,
+                None => self.copied(&[input.value])[0],
+            };
+            if self.type_of(value).decides(test, self.program).is_none() {
+                let mut builder = self.build(source.function.blocks[header].site);
+                let passes = builder.is(test, Purpose::Guard, value);
+                let failed = builder.expect(passes, true);
+                builder.mark_cold(failed);
+                self.block = builder.block;
+                self.on_path(failed, |writer| writer.request(header, args, Path::Cold));
+                self.narrow(value, test, true);
+            }
         }
     }
 

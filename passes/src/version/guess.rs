@@ -1,8 +1,10 @@
 //! Guesses whether a number of unknown kind is a fixnum or a flonum. A wrong guess costs only time.
 
+use crate::flat::Flat;
 use crate::flow::Hints;
+use crate::graph::Loops;
 use smallvec::{SmallVec, smallvec};
-use untag_ir::ssa::{Function, Op, Value};
+use untag_ir::ssa::{Function, Op, Terminator, Test, Value};
 use untag_ir::{IdMap, Kinds, Prim};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
@@ -57,4 +59,48 @@ pub(super) fn likely_kinds(guess: Guess, prim: Prim, other: Kinds) -> SmallVec<[
         Guess::Either if other == Kinds::FIXNUM => smallvec![Kinds::FIXNUM, Kinds::FLONUM],
         Guess::Either => smallvec![Kinds::FLONUM, Kinds::FIXNUM],
     }
+}
+
+/// The test that each value is bound to meet in some loop, if the program never asks its type.
+///
+/// Guarding these on the way into the loop spares a copy of its first turn.
+pub(super) fn expectations(
+    function: &Function,
+    loops: &Loops,
+    guesses: &IdMap<Value, Guess>,
+) -> IdMap<Value, Flat<Test>> {
+    let mut expected: IdMap<Value, Flat<Test>> = IdMap::default();
+    for id in function.reverse_postorder().into_iter().rev() {
+        let block = &function.blocks[id];
+        let is_repeated = loops.depth[id] > 0 && !block.is_cold;
+        for inst in &block.insts {
+            match inst.op {
+                Op::Is(..) => expected[inst.args[0]].add(None),
+                Op::Check(test) if is_repeated => expected[inst.args[0]].add(Some(test)),
+                Op::Generic(prim) if is_repeated => {
+                    for (index, &arg) in inst.args.iter().enumerate() {
+                        let other = inst
+                            .args
+                            .get(1 - index)
+                            .map_or(Kinds::ANY, |&other| function.kinds(other));
+                        let likely = likely_kinds(guesses[arg], prim, other);
+                        expected[arg].add((likely.len() == 1).then(|| Test::Kinds(likely[0])));
+                    }
+                }
+                _ => {}
+            }
+        }
+        if let Terminator::Jump(target, args) = &block.end
+            && loops.is_header[*target]
+        {
+            for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
+                if let numeric @ Flat::Always(Test::Kinds(Kinds::FIXNUM | Kinds::FLONUM)) =
+                    expected[param]
+                {
+                    expected[arg].join(numeric);
+                }
+            }
+        }
+    }
+    expected
 }

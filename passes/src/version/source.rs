@@ -3,10 +3,11 @@
 use super::guess::{self, Guess};
 use crate::edit::split_block;
 use crate::facts::Type;
+use crate::flat::Flat;
 use crate::flow::Flow;
 use crate::graph::{Definitions, Live, Loops, predecessors, size};
 use untag_ir::IdMap;
-use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Value};
+use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Test, Value};
 
 /// The most pairs of a block and a live value, for each unit of the function's size.
 const MAX_LIVE_PER_SIZE: usize = 60;
@@ -31,6 +32,7 @@ pub(super) struct Source {
     pub(super) depth: IdMap<BlockId, u32>,
     pub(super) is_header: IdMap<BlockId, bool>,
     pub(super) guesses: IdMap<Value, Guess>,
+    pub(super) expected: IdMap<Value, Flat<Test>>,
 }
 
 impl Source {
@@ -73,8 +75,9 @@ impl Source {
                 inputs[block] = params.chain(others).collect();
             }
         }
+        let expected = guess::expectations(&function, &loops, &guesses);
         let Loops { depth, is_header, .. } = loops;
-        Some(Source { function, size, is_point, inputs, rank, depth, is_header, guesses })
+        Some(Source { function, size, is_point, inputs, rank, depth, is_header, guesses, expected })
     }
 
     /// The context that says nothing new.

@@ -3,6 +3,7 @@
 
 mod aiken_dill;
 mod check;
+mod guzman_hudak;
 mod hierarchy;
 mod language;
 mod palsberg_schwartzbach;
