@@ -7,3 +7,7 @@ mod round_trip;
 mod soundness;
 mod support;
 mod types;
+
+/// As the command does: these tests are mostly compiling.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;

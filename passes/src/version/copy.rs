@@ -60,7 +60,13 @@ pub(super) fn write(
     while let Some((point, jumps)) = writer.points.next() {
         for index in 0..jumps.len() {
             let can_grow = writer.warm_size < MAX_GROWTH * source.size + FREE_GROWTH;
-            let target = match writer.points.choose(source, point, &jumps[index..], can_grow) {
+            let target = match writer.points.choose(
+                writer.program,
+                source,
+                point,
+                &jumps[index..],
+                can_grow,
+            ) {
                 Choice::Existing(block) => block,
                 Choice::New { types, is_cold } => writer.write_version(point, types, is_cold),
             };
@@ -256,14 +262,20 @@ impl Writer<'_, '_> {
 
     /// Ends the block with a jump to a version of `point` that is yet to be chosen.
     fn request(&mut self, point: BlockId, args: &[Value], path: Path) {
-        let inputs = &self.source.inputs[point];
+        let (inputs, params) = (&self.source.inputs[point], args.len());
         let live: Values = inputs[args.len()..].iter().map(|input| input.value).collect();
         let args: Values = args.iter().copied().chain(self.copied(&live)).collect();
         let mut types = self.source.general_types(point);
         for (index, known) in
             types.iter_mut().enumerate().filter(|(index, _)| inputs[*index].is_tested)
         {
-            *known = known.meet(self.type_of(args[index]));
+            let here = known.meet(self.type_of(args[index]));
+            let changes_each_turn = self.source.is_header[point] && index < params;
+            if !changes_each_turn
+                || self.source.matters_in_loop(self.program, inputs[index].value, here)
+            {
+                *known = here;
+            }
         }
         self.out.blocks[self.block].end = Terminator::Jump(Function::entry(), args);
         self.points.request(self.source, point, Jump { from: self.block, types, path });

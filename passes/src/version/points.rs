@@ -6,7 +6,7 @@
 use super::source::Source;
 use crate::facts::Type;
 use std::collections::BTreeMap;
-use untag_ir::ssa::{BlockId, Op};
+use untag_ir::ssa::{BlockId, Op, Program};
 use untag_ir::{IdMap, Kinds};
 
 /// Warm versions of a point that are made for exactly the context that asks.
@@ -86,6 +86,7 @@ impl Points {
     /// Serves `jumps[0]`. The other jumps come later, and may share a joined context with it.
     pub(super) fn choose(
         &mut self,
+        program: &Program,
         source: &Source,
         point: BlockId,
         jumps: &[Jump],
@@ -98,6 +99,19 @@ impl Points {
         };
         if let Some((_, block)) =
             of(false).find(|version| version.0 == types && *path != Path::Cold)
+        {
+            return Choice::Existing(block);
+        }
+        // A copy of a loop for a fact that it does not use would only give the loop a second entry.
+        let says_enough = |context: &[Type]| {
+            let mut inputs = source.inputs[point].iter().zip(context).zip(types);
+            inputs.all(|((input, has), wants)| {
+                has == wants || !source.matters_in_loop(program, input.value, *wants)
+            })
+        };
+        if *path == Path::Warm
+            && source.is_header[point]
+            && let Some(block) = closest(of(false).filter(|version| says_enough(version.0)), types)
         {
             return Choice::Existing(block);
         }

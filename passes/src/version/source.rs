@@ -6,8 +6,8 @@ use crate::facts::Type;
 use crate::flat::Flat;
 use crate::flow::Flow;
 use crate::graph::{Definitions, Live, Loops, predecessors, size};
-use untag_ir::IdMap;
 use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Test, Value};
+use untag_ir::{IdMap, Kinds};
 
 /// The most pairs of a block and a live value, for each unit of the function's size.
 const MAX_LIVE_PER_SIZE: usize = 60;
@@ -86,6 +86,12 @@ impl Source {
             .iter()
             .map(|input| Type::among(self.function.kinds(input.value)))
             .collect()
+    }
+
+    /// Whether a loop runs faster for knowing that `value` is of this type.
+    pub(super) fn matters_in_loop(&self, program: &Program, value: Value, known: Type) -> bool {
+        matches!(known.kinds, Kinds::FIXNUM | Kinds::FLONUM)
+            || matches!(self.expected[value], Flat::Always(test) if known.decides(test, program) == Some(true))
     }
 
     pub(super) fn parameter_types(&self) -> Vec<Type> {
