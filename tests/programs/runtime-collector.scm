@@ -62,3 +62,7 @@
            (sum 0 (+ sum (caar ((car procedures) 1 2 3 4 5 6 (list i) (list 8) 9)))))
           ((= i 100000) sum)))
 (show (apply (car procedures) (make-list 1000000 'x)))
+
+;; Reading it keeps the passes from dropping the garbage.
+(write sink)
+(newline)

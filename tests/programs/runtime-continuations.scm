@@ -51,3 +51,6 @@
 ;; A capture in tail position adds nothing.
 (show (let loop ((n 3000000))
         (if (= n 0) 'done (call/cc (lambda (k) (set! saved k) (loop (- n 1)))))))
+
+;; Reading it keeps the passes from dropping the captures.
+(show (procedure? saved))
