@@ -16,8 +16,9 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let (liveness, assigned, may_capture) =
         (Liveness::new(program, context), assigned_fields(program), may_capture(program));
     for (members, is_recursive) in &liveness.components {
-        // In a deep recursion a dead object would hold its room where the collector would not.
-        for &id in members.iter().filter(|_| !is_recursive) {
+        // In a deep recursion a dead object would hold its room where the collector would not. Once a
+        // frame is captured, the collector updates only the copy.
+        for &id in members.iter().filter(|&&id| !is_recursive && !may_capture[id]) {
             let Some(labelled) = &liveness.functions[id] else { continue };
             let function = &mut program.functions[id];
             let (definitions, mut words) = (Definitions::new(function), 0);
@@ -33,11 +34,10 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                     continue;
                 };
                 let fields = &program.layouts[layout].fields;
-                // A store of a pointer would need a barrier, and a continuation would undo any store.
-                let stores_are_safe = !may_capture[id]
-                    && (0..).zip(fields).all(|(field, rep)| {
-                        rep.is_scalar() || !assigned.contains(&(layout, field))
-                    });
+                // A store of a pointer would need a barrier.
+                let stores_are_safe = (0..)
+                    .zip(fields)
+                    .all(|(field, rep)| rep.is_scalar() || !assigned.contains(&(layout, field)));
                 if words + fields.len() < MAX_WORDS
                     && (!labelled.assigned[label] || stores_are_safe)
                     && is_only_lent(function, labelled, &definitions, object, label)

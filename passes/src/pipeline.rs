@@ -129,7 +129,7 @@ const PIPELINE: &[Pass] = &[
     // An early exit is local only once its loop is inlined.
     ESCAPES, PRUNE, INLINE, PRUNE,
     // Versioning learns more where recursive results, and repeated loads, are in plain view.
-    UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY,
+    ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY,
     // Each overflow ruled out keeps big numbers from flowing on, and versions flow apart.
     RANGES, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE,
     // After the last flow analysis that deletes checks, which would take a hole for the list's end.
@@ -137,7 +137,7 @@ const PIPELINE: &[Pass] = &[
     // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
     REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
     // Late, because analyses would rather read one instruction than its cases.
-    ARITHMETIC, SIMPLIFY, FUSE, SWITCH, SINK, SIMPLIFY, PRUNE,
+    ARITHMETIC, SIMPLIFY, SWITCH, SINK, SIMPLIFY, PRUNE,
     // Each relies on where values die, which simplification would change. Regions come last, as
     // they must see the stores of reuse and the objects that have left the heap.
     REUSE, PRUNE, FRAMES, REGIONS,

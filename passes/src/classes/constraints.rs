@@ -222,9 +222,6 @@ impl Generator<'_> {
                 self.load(continuation, Slot::Result, results[0]);
             }
         }
-        if callee != Callee::Exact {
-            self.may_fail(args[0], Kinds::ANY);
-        }
         self.load(args[0].0, Slot::Result, results[0]);
     }
 

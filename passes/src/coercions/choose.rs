@@ -7,7 +7,7 @@ use crate::graph::{
 };
 use petgraph::unionfind::UnionFind;
 use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Terminator};
-use untag_ir::{HashMap, Id, IdMap, Kinds, Rep};
+use untag_ir::{HashMap, Id, IdMap, Kinds, Prim, Rep};
 
 /// The new representation of each variable that loses its tag.
 pub(super) type Choices = HashMap<Variable, Rep>;
@@ -98,7 +98,7 @@ impl Webs {
                 for (index, &arg) in args.iter().enumerate() {
                     let giver_gain = match step {
                         Ok(Op::Untag | Op::Generic(_)) => weight,
-                        Ok(Op::Is(..) | Op::Check(_)) => 0,
+                        Ok(Op::Is(..) | Op::Check(_) | Op::Prim(Prim::Eq | Prim::Eqv)) => 0,
                         _ => -weight,
                     };
                     let receiver_gain = match definitions.get(arg) {
@@ -106,10 +106,14 @@ impl Webs {
                         Some((Op::Const(_), _)) => 0,
                         _ => -weight,
                     };
-                    self.pass(
+                    let ends = (
                         (variables[arg], giver_gain),
                         (receivers.get(index).copied(), receiver_gain),
                     );
+                    // A coercion on a cold edge costs nothing, so each side may choose for itself.
+                    if !block.is_cold {
+                        self.pass(ends.0, ends.1);
+                    }
                 }
             }
             if let Terminator::TailCall(Callee::Direct(callee), _) = block.end {

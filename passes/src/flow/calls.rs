@@ -48,7 +48,7 @@ impl Calls {
 impl Solver<'_> {
     pub(super) fn enter_failure_handler(&mut self) {
         let Some(handler) = self.program.failure_handler else { return };
-        // What range checks, arithmetic and failures with no value pass.
+        // What checks of range and arity, arithmetic and failures with no value pass.
         self.include(self.failures, Set::atoms(Kinds::NUMBER | Kinds::UNSPECIFIED | Kinds::FALSE));
         let params = self.enter(handler);
         self.include(params[1], Set::atoms(Kinds::FIXNUM));
@@ -113,15 +113,10 @@ impl Solver<'_> {
     fn call_closure(&mut self, shape: ShapeId, arguments: &Arguments, result: Node) {
         let closure = self.closure_object(shape);
         let shape = &self.program.shapes[shape];
-        let chosen = match arguments {
-            Arguments::Each(args) => shape.clause_for(args.len()),
-            Arguments::Spread(_) => None,
-        };
-        if chosen.is_none() {
-            self.include_object(self.failures, closure);
-        }
         let clauses = match arguments {
-            Arguments::Each(_) => chosen.map_or(&[][..], std::slice::from_ref),
+            Arguments::Each(args) => {
+                shape.clause_for(args.len()).map_or(&[][..], std::slice::from_ref)
+            }
             Arguments::Spread(_) => shape.clauses(),
         };
         clauses.iter().for_each(|clause| self.call_clause(closure, clause, arguments, result));

@@ -59,8 +59,8 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                 );
             }
             if !worth.is_clear() {
-                let planner = Planner::new(function, labelled, worth);
-                let body = planner.body(*is_recursive).filter(|_| id != program.main);
+                let planner = Planner::new(function, labelled, worth, *is_recursive);
+                let body = planner.body().filter(|_| id != program.main);
                 is_tidy[id] = body.is_some();
                 plans[id] = Some(planner.within_loops().into_iter().chain(body).collect());
             }

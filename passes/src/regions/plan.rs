@@ -24,6 +24,7 @@ pub(super) struct Planner<'a> {
     worth: Labels,
     dominators: Dominators,
     loops: Loops,
+    is_recursive: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -31,6 +32,7 @@ impl<'a> Planner<'a> {
         function: &'a Function,
         labelled: &'a Labelled,
         worth: Labels,
+        is_recursive: bool,
     ) -> Planner<'a> {
         Planner {
             function,
@@ -38,6 +40,7 @@ impl<'a> Planner<'a> {
             worth,
             dominators: Dominators::new(function),
             loops: Loops::new(function),
+            is_recursive,
         }
     }
 
@@ -152,7 +155,7 @@ impl<'a> Planner<'a> {
         };
         let is_long = in_order.iter().any(|&block| depth[block] > depth[*header])
             || (depth[*header] == 1 && in_order.iter().any(has_call));
-        let only_warm = !is_long && !blocks[*header].is_cold;
+        let only_warm = (self.is_recursive || !is_long) && !blocks[*header].is_cold;
 
         let is_usual = |latch: BlockId| blocks[latch].is_cold == blocks[*header].is_cold;
         let mut on_each_turn = in_order.iter().copied().filter(|&block| {
@@ -238,7 +241,7 @@ impl<'a> Planner<'a> {
     }
 
     /// From the block that dominates the temporaries to the ways out that it dominates.
-    pub(super) fn body(&self, is_recursive: bool) -> Option<Region> {
+    pub(super) fn body(&self) -> Option<Region> {
         let mut lasting = self.labelled.no_labels();
         self.labelled.results.iter().for_each(|result| lasting.union_with(result));
         let lasting = self.labelled.reach(lasting);
@@ -266,7 +269,8 @@ impl<'a> Planner<'a> {
         {
             let survivors = self.survivors(block, &made);
             // Copying a result out at each level of a recursion would take quadratic time.
-            let can_survive = |&at: &usize| !is_recursive || self.is_number(data.end.args()[at]);
+            let can_survive =
+                |&at: &usize| !self.is_recursive || self.is_number(data.end.args()[at]);
             match data.end {
                 Terminator::Return(_) if survivors.iter().all(can_survive) => {
                     ends.push((block, survivors))

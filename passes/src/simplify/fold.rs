@@ -8,7 +8,9 @@ use crate::edit::{Builder, Substitution};
 use crate::facts::{self, Facts, Type};
 use crate::graph::{Definitions, Scoped, Visit, dominator_walk};
 use untag_ir::prim::Effect;
-use untag_ir::ssa::{BlockId, Callee, Function, Inst, Op, Program, Terminator, Value, Values};
+use untag_ir::ssa::{
+    BlockId, Callee, Function, Inst, Op, Program, SiteId, Terminator, Value, Values,
+};
 use untag_ir::{ConstId, Constant, HashMap, IdMap, Kinds, Prim, Rep};
 
 pub(super) struct Folder<'a> {
@@ -25,6 +27,7 @@ pub(super) struct Folder<'a> {
     constants: HashMap<(ConstId, Rep), Value>,
     constant_insts: Vec<Inst>,
     block: BlockId,
+    site: SiteId,
     is_reshaped: bool,
 }
 
@@ -36,6 +39,7 @@ pub(super) fn fold(
 ) -> bool {
     let walk = dominator_walk(function);
     let mut folder = Folder {
+        site: function.blocks[Function::entry()].site,
         simplifier,
         program,
         function,
@@ -113,6 +117,14 @@ impl Folder<'_> {
         self.constant_id(id, rep)
     }
 
+    /// Folds a new instruction, which cannot fail, into the current block.
+    pub(super) fn emit(&mut self, op: Op, operand: Value, rep: Rep) -> Value {
+        let (result, site) = (self.function.add_value(rep), self.site);
+        let outcome = self.fold_inst(Inst::new(op, &[operand], &[result], site));
+        debug_assert!(outcome.is_ok());
+        self.substitution.resolve(result)
+    }
+
     fn learn(&mut self, facts: &Facts) {
         for fact in facts.iter().filter(|fact| fact.is_truth || self.simplifier.narrows) {
             let narrowed = self.type_of(fact.value).after(fact.test, fact.outcome, self.program);
@@ -147,11 +159,11 @@ impl Folder<'_> {
 
     fn fold_block(&mut self) {
         for inst in std::mem::take(&mut self.function.blocks[self.block].insts) {
-            let site = inst.site;
+            self.site = inst.site;
             if let Err(end) = self.fold_inst(inst) {
                 let block = &mut self.function.blocks[self.block];
                 self.is_reshaped |= !block.end.successors().is_empty();
-                (block.end, block.site) = (end, site);
+                (block.end, block.site) = (end, self.site);
                 return;
             }
         }
@@ -249,12 +261,7 @@ impl Folder<'_> {
     }
 
     /// Turns a call of a closure whose shape is known into a call of the right clause.
-    fn call_directly(
-        &mut self,
-        callee: &mut Callee,
-        args: &mut Values,
-        site: untag_ir::ssa::SiteId,
-    ) -> bool {
+    fn call_directly(&mut self, callee: &mut Callee, args: &mut Values, site: SiteId) -> bool {
         if !matches!(callee, Callee::Closure | Callee::Exact) {
             return false;
         }

@@ -112,6 +112,9 @@ impl Folder<'_> {
         if prim == Prim::Eqv && !(a_kinds & b_kinds).meets(Kinds::HEAP_NUMBER) {
             return Rewrite::Inst(Op::Prim(Prim::Eq), smallvec![a, b]);
         }
+        if let Some((a, b)) = self.char_codes(a, b) {
+            return Rewrite::Inst(Op::Prim(Prim::FxEq), smallvec![a, b]);
+        }
         let mut int = |value: Value| match self.fixnum(value) {
             Some(number) => Some(self.constant(Constant::Fixnum(number), Rep::Int)),
             None => self.untagged(value, Rep::Int),
@@ -120,6 +123,22 @@ impl Folder<'_> {
             (Some(a), Some(b)) => Rewrite::Inst(Op::Prim(Prim::FxEq), smallvec![a, b]),
             _ => Rewrite::Keep,
         }
+    }
+
+    /// The codes of two characters, if neither would be untagged to get at it.
+    fn char_codes(&mut self, a: Value, b: Value) -> Option<(Value, Value)> {
+        let is_plain = |&value: &Value| {
+            self.function.kinds(value) == Kinds::CHAR
+                && (self.definitions.constant(value).is_some()
+                    || self.untagged(value, Rep::Char).is_some())
+        };
+        [a, b].iter().all(is_plain).then(|| {
+            let [a, b] = [a, b].map(|value| {
+                let raw = self.emit(Op::Untag, value, Rep::Char);
+                self.emit(Op::Prim(Prim::CharToInteger), raw, Rep::Int)
+            });
+            (a, b)
+        })
     }
 
     fn folded(&self, prim: Prim, args: &[Value]) -> Option<Constant> {

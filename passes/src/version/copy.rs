@@ -34,6 +34,8 @@ struct Writer<'a, 'f> {
     /// By origin in the copy.
     learnt: Scoped<Value, Type>,
     block: BlockId,
+    /// In a version that a failed guard or an overflow led to.
+    is_fallback: bool,
     warm_size: usize,
 }
 
@@ -54,6 +56,7 @@ pub(super) fn write(
         constants: IdMap::default(),
         learnt: Scoped::filled(Type::ANY),
         block: Function::entry(),
+        is_fallback: false,
         warm_size: 0,
     };
     writer.write_version(Function::entry(), types, false);
@@ -104,7 +107,7 @@ impl Writer<'_, '_> {
     fn write_version(&mut self, point: BlockId, types: Vec<Type>, is_cold: bool) -> BlockId {
         let source = self.source;
         let block = self.out.add_block(source.function.blocks[point].site);
-        self.out.blocks[block].is_cold = is_cold;
+        (self.out.blocks[block].is_cold, self.is_fallback) = (is_cold, is_cold);
         self.points.versions[point].push(Version { types: types.clone(), block, is_cold });
         self.on_path(block, |writer| {
             for (input, known) in source.inputs[point].iter().zip(types) {
@@ -166,8 +169,8 @@ impl Writer<'_, '_> {
         for inst in &block.insts {
             match inst.op {
                 Op::Const(_) => {}
-                Op::Generic(prim) if !self.is_cold() && self.guard(id, prim, inst) => return,
-                Op::Generic(prim) if !self.is_cold() && self.specialise(id, prim, inst) => {}
+                Op::Generic(prim) if !self.is_fallback && self.guard(id, prim, inst) => return,
+                Op::Generic(prim) if !self.is_fallback && self.specialise(id, prim, inst) => {}
                 _ => self.copy_inst(inst),
             }
         }
@@ -231,7 +234,8 @@ impl Writer<'_, '_> {
                 }
                 self.request(target, args, Path::Warm);
             }
-            (true, true) => self.request(target, args, Path::Cold),
+            (true, true) if self.is_fallback => self.request(target, args, Path::Cold),
+            (true, true) => self.request(target, args, Path::Rare),
         }
     }
 

@@ -15,11 +15,14 @@ const MAX_EXACT_AT_LOOPS: usize = 4;
 /// Further versions for joined contexts, before the one that assumes nothing.
 const MAX_JOINED: usize = 2;
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Path {
     Warm,
     /// Just past a guard at this same point, so it may not lead back to the guard.
     Guarded,
+    /// Unlikely in the source. It is worth no version of its own, but must get back to a warm one.
+    Rare,
+    /// After a failed guard or an overflow.
     Cold,
 }
 
@@ -39,8 +42,8 @@ pub(super) struct Version {
 
 #[derive(Default)]
 pub(super) struct Points {
-    /// By coldness, then by rank.
-    waiting: BTreeMap<(bool, usize), (BlockId, Vec<Jump>)>,
+    /// By how likely the path is, then by rank.
+    waiting: BTreeMap<(Path, usize), (BlockId, Vec<Jump>)>,
     pub(super) versions: IdMap<BlockId, Vec<Version>>,
     guarded_versions: IdMap<BlockId, usize>,
 }
@@ -74,7 +77,8 @@ fn join_all<'a>(first: &[Type], rest: impl Iterator<Item = &'a [Type]>) -> Vec<T
 
 impl Points {
     pub(super) fn request(&mut self, source: &Source, point: BlockId, jump: Jump) {
-        let key = (jump.path == Path::Cold, source.rank[point]);
+        let key =
+            (if jump.path == Path::Guarded { Path::Warm } else { jump.path }, source.rank[point]);
         self.waiting.entry(key).or_insert((point, Vec::new())).1.push(jump);
     }
 
@@ -124,6 +128,10 @@ impl Points {
                 return exact;
             }
             Path::Warm if can_grow && unguarded < limit => return exact,
+            Path::Rare if let Some(block) = closest(of(false), types) => {
+                return Choice::Existing(block);
+            }
+            Path::Rare if can_grow && unguarded < limit => return exact,
             Path::Cold
                 if let Some(block) =
                     closest(of(false).filter(|v| can_rejoin(source, point, v.0)), types) =>
@@ -133,7 +141,7 @@ impl Points {
             _ => {}
         }
 
-        let is_cold = *path != Path::Warm;
+        let is_cold = matches!(path, Path::Guarded | Path::Cold);
         let is_served = |jump: &&Jump| of(is_cold).any(|version| version.0 == jump.types);
         let unserved =
             jumps[1..].iter().filter(|jump| !is_served(jump)).map(|jump| &jump.types[..]);
