@@ -1,5 +1,6 @@
 //! Tests of the whole compiler. `docs/testing.md` says how to add to them and how to run them longer.
 
+mod benches;
 mod cli;
 mod gains;
 mod programs;

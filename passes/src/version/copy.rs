@@ -246,11 +246,11 @@ impl Writer<'_, '_> {
             source.inputs[header].iter().enumerate().filter(|(_, input)| input.is_tested)
         {
             let Flat::Always(test) = source.expected[input.value] else { continue };
-            // A parameter that is checked for a pair may well end as something else.
+            // A list may well be empty, and a parameter may end as anything, with no check run.
             let value = match args.get(index) {
                 Some(&arg) if matches!(test, Test::Kinds(Kinds::FIXNUM | Kinds::FLONUM)) => arg,
-                Some(_) => continue,
-                None => self.copied(&[input.value])[0],
+                None if test != Test::Kinds(Kinds::PAIR) => self.copied(&[input.value])[0],
+                _ => continue,
             };
             if self.type_of(value).decides(test, self.program).is_none() {
                 let mut builder = self.build(source.function.blocks[header].site);

@@ -90,14 +90,16 @@ pub(super) fn expectations(
                 _ => {}
             }
         }
-        if let Terminator::Jump(target, args) = &block.end
-            && loops.is_header[*target]
-        {
+        if let Terminator::Jump(target, args) = &block.end {
             for (&param, &arg) in function.blocks[*target].params.iter().zip(args) {
-                if let numeric @ Flat::Always(Test::Kinds(Kinds::FIXNUM | Kinds::FLONUM)) =
-                    expected[param]
-                {
-                    expected[arg].join(numeric);
+                match expected[param] {
+                    Flat::Various => expected[arg].add(None),
+                    numeric @ Flat::Always(Test::Kinds(Kinds::FIXNUM | Kinds::FLONUM))
+                        if loops.is_header[*target] =>
+                    {
+                        expected[arg].join(numeric)
+                    }
+                    _ => {}
                 }
             }
         }
