@@ -8,7 +8,9 @@ use crate::edit::{Builder, for_each_function};
 use crate::facts::Type;
 use crate::graph::{Definitions, count_uses};
 use crate::pipeline::Context;
-use untag_ir::ssa::{BlockId, Dominators, Function, Op, Program, Purpose, Terminator, Test, Value};
+use untag_ir::ssa::{
+    BlockId, Dominators, Function, Op, Program, Purpose, SiteId, Terminator, Test, Value,
+};
 use untag_ir::{IdMap, Kinds};
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
@@ -42,7 +44,7 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
             if Type::passing(wanted, program).decides(end, program) != Some(false) {
                 continue;
             }
-            let failure = take_leading_check(function, further, value)
+            let failure = take_leading_check(function, further, value, wanted)
                 .map(|site| (site, program.names.intern(&program.expectation(wanted))));
             let mut builder = Builder::new(function, &mut program.constants, block);
             let is_wanted = builder.is(wanted, Purpose::Written, value);
@@ -67,11 +69,12 @@ fn take_leading_check(
     function: &mut Function,
     block: BlockId,
     value: Value,
-) -> Option<untag_ir::ssa::SiteId> {
+    test: Test,
+) -> Option<SiteId> {
     let insts = &mut function.blocks[block].insts;
     let first = insts
         .iter()
         .position(|inst| !matches!(inst.op, Op::Const(_) | Op::GlobalGet(_) | Op::Tag))?;
-    (matches!(insts[first].op, Op::Check(_)) && insts[first].args[0] == value)
+    (insts[first].op == Op::Check(test) && insts[first].args[0] == value)
         .then(|| insts.remove(first).site)
 }

@@ -10,7 +10,7 @@ use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, 
 use untag_ir::{IdMap, Kinds};
 
 /// The most pairs of a block and a live value, for each unit of the function's size.
-const MAX_LIVE_PER_SIZE: usize = 60;
+const MAX_LIVE_PER_SIZE: usize = 24;
 
 #[derive(Clone, Copy)]
 pub(super) struct Input {
