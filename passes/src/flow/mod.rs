@@ -8,9 +8,11 @@
 //! Sets only grow, over finitely many objects, so it ends. A set that outgrows its budget has its
 //! objects summarised, which keeps the cost near-linear where the textbook algorithm is cubic.
 
+mod body;
 mod calls;
 mod graph;
 mod heap;
+mod objects;
 mod provenance;
 mod rules;
 mod sets;
@@ -18,9 +20,10 @@ mod sets;
 pub(crate) use provenance::Provenance;
 pub(crate) use sets::{Hints, Set};
 
+use body::Body;
 use graph::{Graph, Node};
 use heap::{Heap, ObjectKind};
-use rules::{Body, Solver};
+use rules::Solver;
 use untag_ir::ssa::{BlockId, FuncId, Program, ShapeId, Test, Value};
 use untag_ir::{IdMap, Kinds};
 

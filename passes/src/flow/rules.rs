@@ -1,39 +1,23 @@
 //! The constraints of each instruction, and the loop that solves them.
 
+use super::body::Body;
 use super::calls::Calls;
-use super::graph::{Filter, Graph, Node, Rule};
-use super::heap::{Field, Heap, Object, ObjectKind};
+use super::graph::{Graph, Node, Rule};
+use super::heap::{Heap, Object, ObjectKind};
+use super::objects::element_field;
 use super::sets::Set;
 use super::{Flow, Place};
-use crate::facts::{self, Fact};
-use crate::graph::{Definitions, Scoped, Visit, dominator_walk};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use untag_ir::ssa::{
-    BlockId, FuncId, Function, GlobalId, Inst, LayoutId, Op, Program, ShapeId, Terminator, Test,
-    Value,
+    BlockId, FuncId, Function, GlobalId, Inst, Op, Program, ShapeId, Terminator, Test, Value,
 };
-use untag_ir::{Arena, ConstId, Constant, HashMap, IdMap, Kinds, Prim};
+use untag_ir::{Arena, ConstId, HashMap, IdMap, Kinds, Prim};
 
 /// The values of a program, times the objects of one sort that a set tells apart.
 const PRECISION_BUDGET: usize = 600_000;
-/// Vectors up to this length have a node for each element, as programs use them for records.
-const MAX_ELEMENTS: usize = 48;
-/// The pairs of a literal list from this one on are one object.
-const MAX_SPINE: usize = 8;
 
 pub(super) type Operands = SmallVec<[Node; 4]>;
-
-/// The nodes of one function.
-#[derive(Clone)]
-pub(super) struct Body {
-    pub(super) nodes: IdMap<Value, Option<Node>>,
-    /// For each instruction of each block, then for its terminator.
-    pub(super) operands: IdMap<BlockId, Vec<Operands>>,
-    pub(super) is_reached: IdMap<BlockId, bool>,
-    pub(super) returns: Operands,
-    fixnums: HashMap<Value, i64>,
-}
 
 pub(super) struct Solver<'a> {
     pub(super) program: &'a Program,
@@ -45,8 +29,8 @@ pub(super) struct Solver<'a> {
     queue: VecDeque<Rule>,
     is_queued: IdMap<Rule, bool>,
     globals: HashMap<GlobalId, Node>,
-    closures: HashMap<ShapeId, Object>,
-    literals: HashMap<ConstId, Object>,
+    pub(super) closures: HashMap<ShapeId, Object>,
+    pub(super) literals: HashMap<ConstId, Object>,
     /// The object that each allocating instruction makes.
     pub(super) made: HashMap<Rule, Object>,
     /// The offending values of failed checks.
@@ -139,78 +123,6 @@ impl<'a> Solver<'a> {
             operands.iter().take(watched).for_each(|&node| self.graph.watch(node, rule));
             self.is_queued[rule] = true;
             self.queue.push_back(rule);
-        }
-    }
-
-    fn make_nodes(&mut self, function: &Function) -> Body {
-        let definitions = Definitions::new(function);
-        let conditions = facts::branch_conditions(function);
-        let mut body = Body {
-            nodes: IdMap::default(),
-            operands: IdMap::default(),
-            is_reached: IdMap::default(),
-            returns: function.returns.iter().map(|rep| self.graph.add_node(rep.kinds())).collect(),
-            fixnums: HashMap::default(),
-        };
-        // The node of each origin, as narrowed at this point of the walk.
-        let mut current: Scoped<Value, Option<Node>> = Scoped::filled(None);
-        for visit in dominator_walk(function) {
-            let Visit::Enter(id) = visit else {
-                current.leave();
-                continue;
-            };
-            current.enter();
-            let block = &function.blocks[id];
-            let operands = |args: &[Value], current: &Scoped<Value, Option<Node>>| -> Operands {
-                args.iter().filter_map(|&arg| *current.get(definitions.origin(arg))).collect()
-            };
-            for &param in &block.params {
-                body.nodes[param] = Some(self.graph.add_node(function.kinds(param)));
-                current.set(param, body.nodes[param]);
-            }
-            if let Some((condition, outcome)) = conditions[id] {
-                for fact in facts::after_branch(condition, outcome, function, &definitions) {
-                    self.narrow(fact, &mut current);
-                }
-            }
-            for inst in &block.insts {
-                body.operands[id].push(operands(&inst.args, &current));
-                for fact in facts::after_inst(inst, function, &definitions) {
-                    self.narrow(fact, &mut current);
-                }
-                for &result in &inst.results {
-                    let origin = definitions.origin(result);
-                    if origin == result {
-                        current.set(result, Some(self.graph.add_node(function.kinds(result))));
-                        body.fixnums.extend(
-                            definitions
-                                .fixnum(result, &self.program.constants)
-                                .map(|n| (result, n)),
-                        );
-                    }
-                    body.nodes[result] = *current.get(origin);
-                }
-            }
-            body.operands[id].push(operands(block.end.args(), &current));
-        }
-        body
-    }
-
-    fn filter(&self, test: Test, outcome: bool) -> Filter {
-        let kinds = facts::Type::ANY.after(test, outcome, self.program).kinds;
-        let shape = if let Test::Shape(shape) = test { Some((shape, outcome)) } else { None };
-        Filter { kinds, shape }
-    }
-
-    fn narrow(&mut self, fact: Fact, current: &mut Scoped<Value, Option<Node>>) {
-        let Some(before) = *current.get(fact.value) else { return };
-        let (mut filter, known) =
-            (self.filter(fact.test, fact.outcome), self.graph.nodes[before].filter);
-        if filter.shape.is_some() || !known.kinds.is_within(filter.kinds) {
-            filter.kinds &= known.kinds;
-            let after = self.graph.add_filtered(filter);
-            self.connect(before, after);
-            current.set(fact.value, Some(after));
         }
     }
 
@@ -340,138 +252,6 @@ impl<'a> Solver<'a> {
             self.include(self.failures, failing);
         }
     }
-
-    pub(super) fn access(
-        &mut self,
-        holder: Node,
-        kind: ObjectKind,
-        mut visit: impl FnMut(&mut Self, &[Field]),
-    ) {
-        for object in self.objects(holder) {
-            if self.heap.objects[object].kind == kind {
-                let fields: SmallVec<[Field; 8]> = self.heap.objects[object].fields[..].into();
-                visit(self, &fields);
-            }
-        }
-    }
-
-    fn access_fixed(
-        &mut self,
-        rule: Rule,
-        layout: LayoutId,
-        holder: Node,
-        mut visit: impl FnMut(&mut Self, &[Field]),
-    ) {
-        if self.program.shape_of(layout).rep() == untag_ir::Rep::Procedure {
-            let object = self.fixed_object(rule, layout);
-            visit(self, &self.heap.objects[object].fields.clone());
-        } else {
-            self.access(holder, ObjectKind::Fixed(self.program.layouts[layout].shape), visit);
-        }
-    }
-
-    pub(super) fn fresh_nodes(&mut self, count: usize) -> Vec<Node> {
-        (0..count).map(|_| self.graph.add_node(Kinds::ANY)).collect()
-    }
-
-    pub(super) fn fresh_fields(&mut self, count: usize) -> Vec<Field> {
-        self.fresh_nodes(count).into_iter().map(|node| Field { read: node, write: node }).collect()
-    }
-
-    pub(super) fn closure_object(&mut self, shape: ShapeId) -> Object {
-        let add = || self.heap.add(ObjectKind::Closure(shape), Kinds::PROCEDURE, Vec::new());
-        *self.closures.entry(shape).or_insert_with(add)
-    }
-
-    pub(super) fn pair_object(&mut self) -> Object {
-        let (shape, fields) =
-            (self.program.layouts[Program::pair_layout()].shape, self.fresh_fields(2));
-        self.heap.add(ObjectKind::Fixed(shape), Kinds::PAIR, fields)
-    }
-
-    fn fixed_object(&mut self, rule: Rule, layout: LayoutId) -> Object {
-        let (shape, count) =
-            (self.program.layouts[layout].shape, self.program.layouts[layout].fields.len());
-        let kinds = self.program.shapes[shape].rep().kinds();
-        let object = match kinds {
-            Kinds::PROCEDURE => self.closure_object(shape),
-            _ => *self
-                .made
-                .entry(rule)
-                .or_insert_with(|| self.heap.add(ObjectKind::Fixed(shape), kinds, Vec::new())),
-        };
-        // Layouts of one shape can differ in length, and objects with one summary must not.
-        let longest = count.max(self.calls.most_fields(self.program, shape));
-        let missing =
-            self.fresh_fields(longest.saturating_sub(self.heap.objects[object].fields.len()));
-        self.heap.objects[object].fields.extend(missing);
-        object
-    }
-
-    fn vector_object(&mut self, length: Option<i64>, count: usize) -> Object {
-        let any =
-            Field { read: self.graph.add_node(Kinds::ANY), write: self.graph.add_node(Kinds::ANY) };
-        self.connect(any.write, any.read);
-        let mut fields = self.fresh_fields(if count <= MAX_ELEMENTS { count } else { 0 });
-        for element in &fields {
-            self.connect(any.write, element.write);
-            self.connect(element.read, any.read);
-        }
-        fields.insert(0, any);
-        let object = self.heap.add(ObjectKind::Vector, Kinds::VECTOR, fields);
-        self.heap.objects[object].length = length;
-        object
-    }
-
-    fn literal(&mut self, id: ConstId) -> Set {
-        let mut unfilled = Vec::new();
-        let set = self.literal_part(id, None, 0, &mut unfilled);
-        while let Some((id, object, depth)) = unfilled.pop() {
-            let fields = self.heap.objects[object].fields.clone();
-            match &self.program.constants[id] {
-                Constant::Pair(car, cdr) => {
-                    let car = self.literal_part(*car, None, 0, &mut unfilled);
-                    let cdr = self.literal_part(*cdr, Some(object), depth + 1, &mut unfilled);
-                    self.include(fields[0].write, car);
-                    self.include(fields[1].write, cdr);
-                }
-                Constant::Vector(elements) => {
-                    for (index, &element) in (0..).zip(elements) {
-                        let element = self.literal_part(element, None, 0, &mut unfilled);
-                        self.include(element_field(&fields, Some(index)).write, element);
-                    }
-                }
-                _ => {}
-            }
-        }
-        set
-    }
-
-    /// `previous` is the pair whose cdr this is, `depth` pairs along its list.
-    fn literal_part(
-        &mut self,
-        id: ConstId,
-        previous: Option<Object>,
-        depth: usize,
-        unfilled: &mut Vec<(ConstId, Object, usize)>,
-    ) -> Set {
-        if let Some(&object) = self.literals.get(&id) {
-            return self.heap.only(object);
-        }
-        let object = match &self.program.constants[id] {
-            Constant::Pair(..) => {
-                previous.filter(|_| depth > MAX_SPINE).unwrap_or_else(|| self.pair_object())
-            }
-            Constant::Vector(elements) => {
-                self.vector_object(Some(elements.len() as i64), elements.len())
-            }
-            Constant::Procedure(shape) => self.closure_object(*shape),
-            atom => return Set::atoms(atom.kind()),
-        };
-        self.literals.insert(id, object);
-        unfilled.push((id, object, depth));
-        self.heap.only(object)
-    }
 }
 
 /// How many of the first operands decide what the rule does. The others only flow.
@@ -487,11 +267,6 @@ fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
         ) => 0,
         _ => 1,
     }
-}
-
-fn element_field(fields: &[Field], index: Option<i64>) -> Field {
-    let element = index.and_then(|index| fields[1..].get(usize::try_from(index).ok()?));
-    element.copied().unwrap_or(fields[0])
 }
 
 fn truth(can_be_true: bool, can_be_false: bool) -> Set {

@@ -1,0 +1,153 @@
+//! Makes the abstract objects of allocations and literals, and reaches their fields.
+
+use super::graph::{Node, Rule};
+use super::heap::{Field, Object, ObjectKind};
+use super::rules::Solver;
+use super::sets::Set;
+use smallvec::SmallVec;
+use untag_ir::ssa::{LayoutId, Program, ShapeId};
+use untag_ir::{ConstId, Constant, Kinds};
+
+/// Vectors up to this length have a node for each element, as programs use them for records.
+const MAX_ELEMENTS: usize = 48;
+/// The pairs of a literal list from this one on are one object.
+const MAX_SPINE: usize = 8;
+
+impl Solver<'_> {
+    pub(super) fn access(
+        &mut self,
+        holder: Node,
+        kind: ObjectKind,
+        mut visit: impl FnMut(&mut Self, &[Field]),
+    ) {
+        for object in self.objects(holder) {
+            if self.heap.objects[object].kind == kind {
+                let fields: SmallVec<[Field; 8]> = self.heap.objects[object].fields[..].into();
+                visit(self, &fields);
+            }
+        }
+    }
+
+    pub(super) fn access_fixed(
+        &mut self,
+        rule: Rule,
+        layout: LayoutId,
+        holder: Node,
+        mut visit: impl FnMut(&mut Self, &[Field]),
+    ) {
+        if self.program.shape_of(layout).rep() == untag_ir::Rep::Procedure {
+            let object = self.fixed_object(rule, layout);
+            visit(self, &self.heap.objects[object].fields.clone());
+        } else {
+            self.access(holder, ObjectKind::Fixed(self.program.layouts[layout].shape), visit);
+        }
+    }
+
+    pub(super) fn fresh_nodes(&mut self, count: usize) -> Vec<Node> {
+        (0..count).map(|_| self.graph.add_node(Kinds::ANY)).collect()
+    }
+
+    pub(super) fn fresh_fields(&mut self, count: usize) -> Vec<Field> {
+        self.fresh_nodes(count).into_iter().map(|node| Field { read: node, write: node }).collect()
+    }
+
+    pub(super) fn closure_object(&mut self, shape: ShapeId) -> Object {
+        let add = || self.heap.add(ObjectKind::Closure(shape), Kinds::PROCEDURE, Vec::new());
+        *self.closures.entry(shape).or_insert_with(add)
+    }
+
+    pub(super) fn pair_object(&mut self) -> Object {
+        let (shape, fields) =
+            (self.program.layouts[Program::pair_layout()].shape, self.fresh_fields(2));
+        self.heap.add(ObjectKind::Fixed(shape), Kinds::PAIR, fields)
+    }
+
+    pub(super) fn fixed_object(&mut self, rule: Rule, layout: LayoutId) -> Object {
+        let (shape, count) =
+            (self.program.layouts[layout].shape, self.program.layouts[layout].fields.len());
+        let kinds = self.program.shapes[shape].rep().kinds();
+        let object = match kinds {
+            Kinds::PROCEDURE => self.closure_object(shape),
+            _ => *self
+                .made
+                .entry(rule)
+                .or_insert_with(|| self.heap.add(ObjectKind::Fixed(shape), kinds, Vec::new())),
+        };
+        // Layouts of one shape can differ in length, and objects with one summary must not.
+        let longest = count.max(self.calls.most_fields(self.program, shape));
+        let missing =
+            self.fresh_fields(longest.saturating_sub(self.heap.objects[object].fields.len()));
+        self.heap.objects[object].fields.extend(missing);
+        object
+    }
+
+    pub(super) fn vector_object(&mut self, length: Option<i64>, count: usize) -> Object {
+        let any =
+            Field { read: self.graph.add_node(Kinds::ANY), write: self.graph.add_node(Kinds::ANY) };
+        self.connect(any.write, any.read);
+        let mut fields = self.fresh_fields(if count <= MAX_ELEMENTS { count } else { 0 });
+        for element in &fields {
+            self.connect(any.write, element.write);
+            self.connect(element.read, any.read);
+        }
+        fields.insert(0, any);
+        let object = self.heap.add(ObjectKind::Vector, Kinds::VECTOR, fields);
+        self.heap.objects[object].length = length;
+        object
+    }
+
+    pub(super) fn literal(&mut self, id: ConstId) -> Set {
+        let mut unfilled = Vec::new();
+        let set = self.literal_part(id, None, 0, &mut unfilled);
+        while let Some((id, object, depth)) = unfilled.pop() {
+            let fields = self.heap.objects[object].fields.clone();
+            match &self.program.constants[id] {
+                Constant::Pair(car, cdr) => {
+                    let car = self.literal_part(*car, None, 0, &mut unfilled);
+                    let cdr = self.literal_part(*cdr, Some(object), depth + 1, &mut unfilled);
+                    self.include(fields[0].write, car);
+                    self.include(fields[1].write, cdr);
+                }
+                Constant::Vector(elements) => {
+                    for (index, &element) in (0..).zip(elements) {
+                        let element = self.literal_part(element, None, 0, &mut unfilled);
+                        self.include(element_field(&fields, Some(index)).write, element);
+                    }
+                }
+                _ => {}
+            }
+        }
+        set
+    }
+
+    /// `previous` is the pair whose cdr this is, `depth` pairs along its list.
+    fn literal_part(
+        &mut self,
+        id: ConstId,
+        previous: Option<Object>,
+        depth: usize,
+        unfilled: &mut Vec<(ConstId, Object, usize)>,
+    ) -> Set {
+        if let Some(&object) = self.literals.get(&id) {
+            return self.heap.only(object);
+        }
+        let object = match &self.program.constants[id] {
+            Constant::Pair(..) => {
+                previous.filter(|_| depth > MAX_SPINE).unwrap_or_else(|| self.pair_object())
+            }
+            Constant::Vector(elements) => {
+                self.vector_object(Some(elements.len() as i64), elements.len())
+            }
+            Constant::Procedure(shape) => self.closure_object(*shape),
+            atom => return Set::atoms(atom.kind()),
+        };
+        self.literals.insert(id, object);
+        unfilled.push((id, object, depth));
+        self.heap.only(object)
+    }
+}
+
+pub(super) fn element_field(fields: &[Field], index: Option<i64>) -> Field {
+    let element = index.and_then(|index| fields[1..].get(usize::try_from(index).ok()?));
+    element.copied().unwrap_or(fields[0])
+}
