@@ -1,6 +1,6 @@
 //! From Core to an executable.
 
-use crate::ir::{Diagnostic, core, ssa};
+use crate::ir::{core, ssa};
 use crate::{backend, passes};
 use std::fmt;
 use std::path::Path;
@@ -19,8 +19,8 @@ pub struct Options {
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
-    /// The program breaks an invariant of Core.
-    Malformed(Diagnostic),
+    /// The program or the options are malformed.
+    Passes(passes::Error),
     Backend(backend::Error),
 }
 
@@ -43,12 +43,14 @@ impl<'a> Stage<'a> {
     /// The name of the first stage. The others are named for their passes.
     pub const LOWER: &'static str = "lower";
 
+    #[doc(hidden)]
     pub fn new(name: &'a str, elapsed: Duration, program: &'a ssa::Program) -> Self {
         Stage { name, elapsed, program }
     }
 
     /// # Panics
     /// If the stage has broken an invariant of SSA, which is a fault in its pass.
+    #[doc(hidden)]
     pub fn verify(&self) {
         if let Err(error) = ssa::verify(self.program) {
             panic!("`{0}` left invalid IR (--dump-after {0} shows it): {error}", self.name);
@@ -62,7 +64,6 @@ pub fn optimize(
     options: &Options,
     observe: &mut dyn FnMut(&Stage),
 ) -> Result<Optimized, Error> {
-    core::verify(program).map_err(Error::Malformed)?;
     let mut started = Instant::now();
     let mut finish = |name: &str, program: &ssa::Program| {
         let stage = Stage::new(name, started.elapsed(), program);
@@ -72,11 +73,10 @@ pub fn optimize(
         }
         started = Instant::now();
     };
-    let mut program = passes::lower(program, &options.passes);
+    let mut program = passes::lower(program, &options.passes).map_err(Error::Passes)?;
     finish(Stage::LOWER, &program);
-    let notes = passes::optimize(&mut program, &options.passes, &mut |pass, after| {
-        finish(pass.name, after)
-    });
+    let notes =
+        passes::optimize(&mut program, &options.passes, &mut finish).map_err(Error::Passes)?;
     Ok(Optimized { program, notes })
 }
 
@@ -90,7 +90,7 @@ pub fn build(program: &core::Program, options: &Options, out: &Path) -> Result<(
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Error::Malformed(diagnostic) => write!(f, "malformed Core: {}", diagnostic.message),
+            Error::Passes(error) => error.fmt(f),
             Error::Backend(error) => error.fmt(f),
         }
     }

@@ -1,12 +1,13 @@
 //! The passes, and the one list that orders them.
 
+use crate::{CustomPass, Error};
 use crate::{
     alias, arithmetic, coercions, escapes, frames, fuse, inline, prune, ranges, regions, repr,
     reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unplace, unroll,
     version,
 };
 use untag_ir::IdMap;
-use untag_ir::ssa::{FuncId, Program};
+use untag_ir::ssa::{self, FuncId, Program};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Level {
@@ -25,11 +26,19 @@ pub struct Options {
     pub level: Level,
     /// The names of passes to leave out.
     pub disabled: Vec<String>,
+    /// Passes to add. Those with one place run in this order.
+    pub custom: Vec<CustomPass>,
 }
 
 impl Options {
     pub fn new(level: Level) -> Options {
-        Options { level, disabled: Vec::new() }
+        Options { level, ..Options::default() }
+    }
+
+    fn require_known_passes(&self) -> Result<(), Error> {
+        let mut names = self.disabled.iter().chain(self.custom.iter().map(|pass| &pass.before));
+        let unknown = names.find(|name| Pass::named(name).is_none());
+        unknown.map_or(Ok(()), |name| Err(Error::NotFound(format!("pass `{name}`"))))
     }
 
     fn runs(&self, pass: &Pass) -> bool {
@@ -68,10 +77,11 @@ impl Pass {
         self.level > Level::O0
     }
 
-    /// Runs the pass alone on a program that verifies. Returns notes on budgets that ran out.
+    /// Runs the pass alone. Returns notes on budgets that ran out.
     ///
     /// It first undoes `frames` and `regions` where it could invalidate them.
-    pub fn run(&self, program: &mut Program) -> Vec<String> {
+    pub fn run(&self, program: &mut Program) -> Result<Vec<String>, Error> {
+        ssa::verify(program).map_err(Error::MalformedSsa)?;
         if self.name != PRUNE.name {
             unplace::remove_regions(program);
             if self.name != REGIONS.name {
@@ -81,7 +91,7 @@ impl Pass {
         // Narrowing belongs to safety analysis, but a pass run alone should do its best.
         let mut context = Context { narrows: self.level == Level::O2, ..Context::default() };
         (self.run)(program, &mut context);
-        context.notes
+        Ok(context.notes)
     }
 }
 
@@ -143,19 +153,30 @@ const PIPELINE: &[Pass] = &[
     REUSE, PRUNE, FRAMES, REGIONS,
 ];
 
-/// Runs the pipeline on a program that verifies, and calls `after_each` after every pass. Returns
-/// notes on budgets that ran out.
+/// Runs the pipeline, and shows `after_each` every pass's name and result. Returns notes on budgets
+/// that ran out.
 pub fn optimize(
     program: &mut Program,
     options: &Options,
-    after_each: &mut dyn FnMut(&Pass, &Program),
-) -> Vec<String> {
+    after_each: &mut dyn FnMut(&str, &Program),
+) -> Result<Vec<String>, Error> {
+    options.require_known_passes()?;
+    ssa::verify(program).map_err(Error::MalformedSsa)?;
+    unplace::remove_regions(program);
+    unplace::remove_frames(program);
     let mut context = Context::default();
-    for pass in PIPELINE.iter().filter(|pass| options.runs(pass)) {
-        (pass.run)(program, &mut context);
-        after_each(pass, program);
+    let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
+    for pass in PIPELINE {
+        for custom in waiting.extract_if(.., |custom| custom.before == pass.name) {
+            custom.run(program)?;
+            after_each(&custom.name, program);
+        }
+        if options.runs(pass) {
+            (pass.run)(program, &mut context);
+            after_each(pass.name, program);
+        }
     }
     context.notes.sort();
     context.notes.dedup();
-    context.notes
+    Ok(context.notes)
 }

@@ -23,7 +23,7 @@ fn each_case_gives_its_result() {
         let name = path.display().to_string();
         let mut program = text::parse(&name, &source).unwrap_or_else(|e| panic!("{name}: {e:?}"));
         for pass in passes_of(&source) {
-            Pass::named(pass).unwrap().run(&mut program);
+            Pass::named(pass).unwrap().run(&mut program).unwrap();
             ssa::verify(&program).unwrap_or_else(|error| panic!("{name}, after {pass}: {error}"));
         }
         let (found, expected) = (text::print_brief(&program), path.with_extension("after"));
@@ -48,7 +48,7 @@ fn any_pass_may_follow_any_other() {
         for (first, second) in PASSES.iter().flat_map(|a| PASSES.iter().map(move |b| (a, b))) {
             let mut program = text::parse("case", &source).unwrap();
             for pass in [first, second] {
-                pass.run(&mut program);
+                pass.run(&mut program).unwrap();
                 let context = format!("{}: {} then {}", path.display(), first.name, second.name);
                 ssa::verify(&program).unwrap_or_else(|error| panic!("{context}: {error}"));
             }

@@ -73,8 +73,8 @@ pub fn run(args: Args) -> Outcome {
     let read = frontend::read_program(&args.input.file, &args.input.options());
     let sources = &read.sources;
     args.json.iter().try_for_each(|json| json.check_sources(sources))?;
-    let mut report =
-        read.program.as_ref().map(|program| check::check(program, &options())).unwrap_or_default();
+    let report = read.program.as_ref().map(|program| check::check(program, &options()));
+    let mut report = report.transpose().map_err(Failure::new)?.unwrap_or_default();
     let remarks = merge(read.diagnostics, &mut report.errors);
     if let Some(json) = &args.json {
         json.write_json(document(&report, &remarks, sources))?;

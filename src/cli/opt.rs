@@ -39,7 +39,7 @@ pub fn run(mut args: Args) -> Outcome {
     let mut program = args.trace.time("parse", || read(&args.file))?;
     for pass in args.passes.iter().filter_map(|name| Pass::named(name)) {
         let started = Instant::now();
-        args.trace.notes(&pass.run(&mut program));
+        args.trace.notes(&pass.run(&mut program).map_err(Failure::new)?);
         let stage = Stage::new(pass.name, started.elapsed(), &program);
         args.trace.observe(&stage);
         stage.verify();

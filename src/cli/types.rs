@@ -82,7 +82,7 @@ pub fn run(args: Args) -> Outcome {
     options.dynamic_checks = !args.no_dynamic_checks;
     options.dead_code = !args.ignore_dead_code;
     options.check = check::options();
-    let report = systems::infer(&program, system, &options);
+    let report = systems::infer(&program, system, &options).map_err(Failure::new)?;
     messages::print(&render(&report, &program.sources))?;
     messages::report(&report.rejections, &program.sources);
     if report.rejections.is_empty() { Ok(()) } else { Err(Failure::rejected()) }

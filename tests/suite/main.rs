@@ -3,6 +3,7 @@
 mod benches;
 mod cli;
 mod gains;
+mod library;
 mod programs;
 mod round_trip;
 mod soundness;

@@ -4,9 +4,11 @@
 //! expression has one parent. Operands are evaluated from left to right. Every value but `#f` is
 //! true, and calls in tail position take no space.
 
+mod builder;
 pub mod text;
 mod verify;
 
+pub use builder::Builder;
 pub use verify::verify;
 
 use crate::{Arena, ConstId, Constants, Name, Names, Prim, Sources, Span, define_id};

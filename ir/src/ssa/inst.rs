@@ -127,6 +127,21 @@ pub enum Terminator {
     Unreachable,
 }
 
+impl Op {
+    /// Whether it makes a pair, a record, a closure, a cell, a vector, a string or a bytevector of
+    /// a size that its operands give.
+    pub fn makes_object(self) -> bool {
+        matches!(
+            self,
+            Op::New(_)
+                | Op::NewInFrame(_)
+                | Op::NewVector(_)
+                | Op::MakeVector(_)
+                | Op::Prim(Prim::MakeString | Prim::MakeBytevector)
+        )
+    }
+}
+
 impl Inst {
     pub fn new(op: Op, args: &[Value], results: &[Value], site: SiteId) -> Inst {
         Inst { op, args: args.into(), results: results.into(), site }

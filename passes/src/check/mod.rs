@@ -5,8 +5,9 @@ pub(crate) mod probes;
 pub(crate) mod proof;
 mod warnings;
 
+use crate::Error;
 use crate::systems::outline::Outline;
-use untag_ir::core::Program;
+use untag_ir::core::{self, Program};
 use untag_ir::{Diagnostic, Span};
 
 #[derive(Clone, Debug, Default)]
@@ -54,10 +55,11 @@ pub struct WarningGroup {
     pub warnings: Vec<Diagnostic>,
 }
 
-/// Checks the user's code. The program must keep the invariants of Core.
-pub fn check(program: &Program, options: &Options) -> Report {
+/// Checks the user's code.
+pub fn check(program: &Program, options: &Options) -> Result<Report, Error> {
+    core::verify(program).map_err(Error::MalformedCore)?;
     let outline = Outline::new(program);
     let mut analysis = must::Analysis::new(&outline, options);
     let warnings::Findings { groups, checks, proven } = warnings::find(&outline, &mut analysis);
-    Report { errors: analysis.errors, warnings: groups, checks, proven }
+    Ok(Report { errors: analysis.errors, warnings: groups, checks, proven })
 }

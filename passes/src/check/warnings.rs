@@ -4,8 +4,9 @@ use super::must::Analysis;
 use super::probes::{Probed, uncalled_procedures};
 use super::proof::{self, CheckId, Doubt, MOST_KINDS_NAMED, Question, Verdict};
 use super::{Rank, WarningGroup};
+use crate::lower::lower_verified;
 use crate::systems::outline::{Outline, contains};
-use crate::{Level, Options, Pass, flow, lower};
+use crate::{Level, Options, Pass, flow};
 use indexmap::IndexMap;
 use std::cmp::Reverse;
 use untag_ir::ssa::Program;
@@ -21,7 +22,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut probed = Probed::new(outline.program);
     proof::probe_library_calls(outline, analysis, &mut probed);
     let mut doubts = IndexMap::new();
-    let mut program = lower(&probed.program, &Options::new(Level::O2));
+    let mut program = lower_verified(&probed.program, &Options::new(Level::O2));
     // As in the optimiser, so that `map` does not mix the values of all its callers.
     Pass::named("split").into_iter().for_each(|split| _ = split.run(&mut program));
     let mut verdicts = solve(outline, &program, &probed, &mut doubts, |_| true);
@@ -32,7 +33,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
         let is_open = |id: &CheckId| {
             verdicts.get(id).is_none_or(|verdict| matches!(verdict, Verdict::Unreached))
         };
-        let program = lower(&probed.program, &Options::new(Level::O2));
+        let program = lower_verified(&probed.program, &Options::new(Level::O2));
         let more = solve(outline, &program, &probed, &mut doubts, is_open);
         verdicts.extend(more);
     }

@@ -3,6 +3,7 @@
 use crate::flow::{self, Flow, Place, Provenance};
 use crate::liveness::Liveness;
 use crate::pipeline::Context;
+use crate::query::{Lifetime, lifetimes};
 use untag_ir::ssa::{Op, Program, Purpose, SiteId, Terminator, Test};
 use untag_ir::{HashMap, Kinds};
 
@@ -35,20 +36,16 @@ pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
     let liveness = Liveness::new(program, &mut Context { narrows: true, ..Context::default() });
     for (id, function) in program.live_functions() {
         let Some(labelled) = &liveness.functions[id] else { continue };
-        let mut results = labelled.no_labels();
-        labelled.results.iter().for_each(|result| results.union_with(result));
-        let (results, name) = (labelled.reach(results), &program.names[function.name]);
-        for (label, site) in labelled.local_sites() {
-            let reason = if labelled.escaped[label] {
-                "a global variable or an unknown procedure can keep it".to_owned()
-            } else if labelled.is_leaked(label) {
-                format!("it is stored into an argument of `{name}`")
-            } else if results[label] {
-                format!("it is part of what `{name}` returns")
-            } else {
-                format!("it is a temporary of `{name}`")
-            };
-            reasons.entry(site.place).or_insert(reason);
+        let name = &program.names[function.name];
+        for (place, _, lifetime) in lifetimes(labelled) {
+            reasons.entry(place).or_insert_with(|| match lifetime {
+                Lifetime::Unbounded => {
+                    "a global variable or an unknown procedure can keep it".to_owned()
+                }
+                Lifetime::Argument => format!("it is stored into an argument of `{name}`"),
+                Lifetime::Result => format!("it is part of what `{name}` returns"),
+                Lifetime::Call => format!("it is a temporary of `{name}`"),
+            });
         }
     }
     reasons

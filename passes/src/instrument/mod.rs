@@ -2,10 +2,11 @@
 
 mod explain;
 
+use crate::Error;
 use crate::edit::{Builder, for_each_function};
 use crate::flow::Place;
 use untag_ir::ssa::{
-    Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
+    self, Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
 };
 use untag_ir::{Arena, Prim, Rep};
 
@@ -37,7 +38,8 @@ pub struct Counter {
 }
 
 /// Returns the counters in the order of their numbers.
-pub fn instrument(program: &mut Program) -> Vec<Counter> {
+pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
+    ssa::verify(program).map_err(Error::MalformedSsa)?;
     let mut reasons = explain::reasons(program);
     let mut counters = Vec::new();
     for_each_function(program, |program, id, function| {
@@ -71,7 +73,7 @@ pub fn instrument(program: &mut Program) -> Vec<Counter> {
             }
         }
     });
-    counters
+    Ok(counters)
 }
 
 /// Leaves out big numbers, boxed floats, rest lists of unknown callees, and padding.

@@ -5,9 +5,10 @@
 
 use super::outline::Outline;
 use super::{Entry, Report};
+use crate::Level;
 use crate::liveness::{Clause, LEVELS, Label, Labelled, Link, Liveness, Signature, param_label};
+use crate::lower::lower_verified;
 use crate::pipeline::Context;
-use crate::{Level, lower};
 use std::collections::BTreeSet;
 use untag_ir::core::ExprKind;
 use untag_ir::ssa::{self, FuncId, Function, Op, Terminator, Test};
@@ -26,7 +27,7 @@ pub(super) fn infer(outline: &Outline) -> Report {
         }
     }
     let (program, mut context) =
-        (lower(&named, &crate::Options::new(Level::O1)), Context::default());
+        (lower_verified(&named, &crate::Options::new(Level::O1)), Context::default());
     let liveness = Liveness::new(&program, &mut context);
     let mut functions: HashMap<Name, Vec<FuncId>> = HashMap::default();
     program

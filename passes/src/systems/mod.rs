@@ -1,6 +1,6 @@
 //! The type systems of the papers, each as a function from a Core program to a [`Report`].
 //!
-//! They report on the user's code only. The program must keep the invariants of Core.
+//! They report on the user's code only.
 
 mod classes;
 mod complete;
@@ -13,8 +13,9 @@ pub(crate) mod signature;
 mod simple;
 mod term;
 
+use crate::Error;
 use outline::Outline;
-use untag_ir::core::{Binding, Program};
+use untag_ir::core::{self, Binding, Program};
 use untag_ir::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -107,7 +108,8 @@ impl Entry {
 }
 
 /// Runs one system on the whole program.
-pub fn infer(program: &Program, system: System, options: &Options) -> Report {
+pub fn infer(program: &Program, system: System, options: &Options) -> Result<Report, Error> {
+    core::verify(program).map_err(Error::MalformedCore)?;
     let outline = &Outline::new(program);
     let mut report = match system {
         System::Simple => simple::infer(outline, simple::Lets::Monomorphic, options),
@@ -129,5 +131,5 @@ pub fn infer(program: &Program, system: System, options: &Options) -> Report {
     };
     report.entries.retain(|entry| !names_record(entry));
     report.rejections.sort_by_key(|rejection| rejection.labels.first().map(|label| label.0));
-    report
+    Ok(report)
 }

@@ -6,11 +6,12 @@
 
 use super::outline::{Outline, binders, subexpressions};
 use super::{Class, Entry, Options, Report};
+use crate::Level;
 use crate::check::must::Analysis;
 use crate::check::probes::{Probed, library_calls};
 use crate::check::proof::{self, Question, Verdict};
 use crate::flow::{self, Flow, Set};
-use crate::{Level, lower};
+use crate::lower::lower_verified;
 use std::collections::BTreeSet;
 use untag_ir::core::{Binding, ExprId, ExprKind};
 use untag_ir::ssa::{self, FuncId, Op};
@@ -26,7 +27,7 @@ pub(super) fn infer(outline: &Outline, options: &Options) -> Report {
     let shown = probe_all(outline, &items, &exprs, &mut probed);
     proof::probe_library_calls(outline, &mut analysis, &mut probed);
 
-    let program = lower(&probed.program, &crate::Options::new(Level::O0));
+    let program = lower_verified(&probed.program, &crate::Options::new(Level::O0));
     let is_root = |name: Name| options.dead_code && tokens.contains(&name);
     let roots: Vec<FuncId> = program
         .live_functions()

@@ -101,7 +101,7 @@ fn count(
     let mut options = args.tuning.options(level);
     options.backend.counting = true;
     let mut program = compile::optimize(core, &options, &mut args.trace)?;
-    let counters = passes::instrument(&mut program);
+    let counters = passes::instrument(&mut program).map_err(Failure::new)?;
     let executable = compile::link(&program, &options, &mut args.trace)?;
     let file = measure::scratch_file()?;
     let contestant = Contestant::compiled(name, executable, &args.file, &args.args)

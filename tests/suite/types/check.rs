@@ -2,7 +2,7 @@ use super::*;
 use untag::passes::check::{self, Rank};
 
 fn check(source: &str) -> check::Report {
-    check::check(&read(source), &options().check)
+    check::check(&read(source), &options().check).unwrap()
 }
 
 /// The one error's message, and the texts that it points at.
@@ -84,7 +84,7 @@ fn our_own_programs_have_no_errors() {
     let examples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
     for path in crate::support::scheme_files(&examples) {
         let program = untag::frontend::read_program(&path, &Default::default()).program.unwrap();
-        assert_eq!(check::check(&program, &options().check).errors, [], "{path:?}");
+        assert_eq!(check::check(&program, &options().check).unwrap().errors, [], "{path:?}");
     }
 }
 

@@ -108,7 +108,8 @@ fn each_system_accepts_strictly_more_and_safe_terms_never_go_wrong() {
     for _ in 0..crate::support::setting("UNTAG_TERMS").unwrap_or(1500) {
         let term = terms.new_tree(&mut runner).unwrap().current();
         let program = program_of(&term);
-        let accepts = |system| systems::infer(&program, system, &options).rejections.is_empty();
+        let accepts =
+            |system| systems::infer(&program, system, &options).unwrap().rejections.is_empty();
         let verdicts = [System::Simple, System::Partial, System::Safety].map(accepts);
         assert!(verdicts.is_sorted(), "{verdicts:?} for {term:?}");
         by_first_acceptor[verdicts.iter().filter(|accepts| !**accepts).count()] += 1;

@@ -104,7 +104,7 @@ fn every_system_ends_on_cycles_and_on_all_forms_of_control() {
          (guard (e ((symbol? e) e)) (raise 'x))",
     );
     for system in [Simple, Hm, Partial, Complete, Safety, Coercions, Repr, Alias] {
-        let report = systems::infer(&program, system, &options());
+        let report = systems::infer(&program, system, &options()).unwrap();
         assert!(!report.entries.is_empty() || !report.classes.is_empty(), "{system:?}");
     }
 }

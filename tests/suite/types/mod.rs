@@ -41,16 +41,16 @@ fn text(source: &str, span: Span) -> &str {
 }
 
 fn infer(system: System, source: &str) -> Report {
-    systems::infer(&read(source), system, &options())
+    systems::infer(&read(source), system, &options()).unwrap()
 }
 
 fn accepts(system: System, options: &Options, source: &str) -> bool {
-    systems::infer(&read(source), system, options).rejections.is_empty()
+    systems::infer(&read(source), system, options).unwrap().rejections.is_empty()
 }
 
 #[track_caller]
 fn accepted(system: System, options: &Options, source: &str) -> Report {
-    let report = systems::infer(&read(source), system, options);
+    let report = systems::infer(&read(source), system, options).unwrap();
     assert_eq!(report.rejections, [], "{source}");
     report
 }
