@@ -8,7 +8,7 @@ use super::trace::Trace;
 use std::path::{Path, PathBuf};
 use untag::ir::{core, ssa};
 use untag::passes::Level;
-use untag::{Options, backend, frontend};
+use untag::{Options, Stage, backend, frontend};
 
 pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> {
     let output = frontend::read_program(path, options);
@@ -21,8 +21,20 @@ pub fn optimize(
     options: &Options,
     trace: &mut Trace,
 ) -> Outcome<ssa::Program> {
-    let optimized = untag::optimize(program, options, &mut |stage| trace.observe(stage))
-        .map_err(Failure::new)?;
+    optimize_observed(program, options, trace, &mut |_| {})
+}
+
+pub fn optimize_observed(
+    program: &core::Program,
+    options: &Options,
+    trace: &mut Trace,
+    observe: &mut dyn FnMut(&Stage),
+) -> Outcome<ssa::Program> {
+    let mut observe = |stage: &Stage| {
+        trace.observe(stage);
+        observe(stage);
+    };
+    let optimized = untag::optimize(program, options, &mut observe).map_err(Failure::new)?;
     trace.notes(&optimized.notes);
     Ok(optimized.program)
 }

@@ -4,12 +4,14 @@ mod bench;
 mod build;
 mod check;
 mod compile;
+mod counting;
 mod executable;
 mod measure;
 mod messages;
 mod opt;
 mod options;
 mod output;
+mod report;
 mod run;
 mod stats;
 mod table;
@@ -25,6 +27,7 @@ Examples:
   untag run hello.scm -- one two    Compile and run, with arguments
   untag build hello.scm -o hello    Make an executable
   untag stats sort.scm < input      Count the checks and tags that were removed
+  untag report sort.scm < input     Show them on the source, as HTML
   untag bench benches/ --ablate     Time programs, and price each pass
 
 Exit status: 0; 1 for a rejected program; 2 for usage; 70 for an uncaught run-time error.";
@@ -45,6 +48,7 @@ enum Command {
     Run(run::Args),
     Build(build::Args),
     Stats(stats::Args),
+    Report(report::Args),
     Bench(bench::Args),
     Check(check::Args),
     Types(types::Args),
@@ -69,6 +73,7 @@ pub fn main() -> ExitCode {
         Command::Run(args) => run::run(args),
         Command::Build(args) => build::run(args),
         Command::Stats(args) => stats::run(args),
+        Command::Report(args) => report::run(args),
         Command::Bench(args) => bench::run(args),
         Command::Check(args) => check::run(args),
         Command::Types(args) => types::run(args),

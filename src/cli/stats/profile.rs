@@ -1,9 +1,9 @@
 //! Adds up the counters of one run, in all and by source line.
 
+use crate::cli::counting::Counted;
 use serde::Serialize;
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
-use untag::backend::Counts;
 use untag::ir::FileId;
 use untag::ir::ssa::{Program, Site, SiteId};
 use untag::passes::{Category, Counter};
@@ -51,9 +51,10 @@ pub struct Profile {
 }
 
 impl Profile {
-    pub fn new(program: &Program, counters: &[Counter], counts: &Counts) -> Profile {
+    pub fn new(counted: &Counted) -> Profile {
+        let Counted { program, counts, .. } = counted;
         let of = |category: Category| {
-            let all = counters.iter().zip(counts.counters.iter().copied());
+            let all = counted.counters();
             all.filter(move |(counter, count)| counter.category == category && *count > 0)
         };
         let total = |category| of(category).map(|(_, count)| count).sum();
@@ -77,15 +78,15 @@ impl Profile {
 }
 
 /// Library code that was inlined is charged to the user's call.
-fn charged_site(program: &Program, site: SiteId) -> &Site {
+pub fn users_site(program: &Program, site: SiteId) -> Option<&Site> {
     let is_users = |site: &&Site| !program.sources[site.span.file].is_library;
-    program.sites.chain(site).find(is_users).unwrap_or(&program.sites[site])
+    program.sites.chain(site).find(is_users)
 }
 
 fn by_line<'a>(program: &Program, counted: impl Iterator<Item = (&'a Counter, u64)>) -> Vec<Line> {
     let mut lines: BTreeMap<(FileId, u32), Line> = BTreeMap::new();
     for (counter, count) in counted {
-        let site = charged_site(program, counter.site);
+        let site = users_site(program, counter.site).unwrap_or(&program.sites[counter.site]);
         let line =
             lines.entry((site.span.file, site.line)).or_insert_with(|| Line::at(program, site));
         line.count += count;

@@ -10,7 +10,7 @@ const REASONS: usize = 2;
 
 type Row = (&'static str, fn(&Totals) -> u64, fn(u64) -> String);
 
-const ROWS: &[Row] = &[
+pub const ROWS: &[Row] = &[
     ("type checks", |totals| totals.checks, count),
     ("tag insertions", |totals| totals.tags, count),
     ("tag removals", |totals| totals.untags, count),

@@ -3,7 +3,7 @@ use super::{Workplace, assert_has, expect};
 #[test]
 fn help_has_examples() {
     let place = Workplace::with(&[]);
-    for command in ["", "run", "build", "stats", "bench", "opt", "completions"] {
+    for command in ["", "run", "build", "stats", "report", "bench", "opt", "completions"] {
         assert_has(
             &place.untag(&format!("{command} --help"), "", 0).stdout,
             &["Example", "untag "],

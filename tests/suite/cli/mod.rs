@@ -5,6 +5,7 @@ mod build;
 mod check;
 mod interface;
 mod opt;
+mod report;
 mod run;
 mod stats;
 mod streams;
