@@ -23,10 +23,9 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
             let function = &mut program.functions[id];
             let (definitions, mut words) = (Definitions::new(function), 0);
             let mut chosen: HashSet<Value> = HashSet::default();
-            for (label, site) in labelled
-                .local_sites()
-                .filter(|(label, site)| site.is_warm && !labelled.is_shared(*label))
-            {
+            for (label, site) in labelled.local_sites().filter(|(label, site)| {
+                site.is_warm && !labelled.is_shared(*label) && !labelled.exposed[*label]
+            }) {
                 let inst = function.blocks[site.place.block].insts.get(site.place.index);
                 let Some((Op::New(layout), object)) =
                     inst.and_then(|inst| Some((inst.op, *inst.results.first()?)))

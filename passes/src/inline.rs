@@ -8,7 +8,8 @@ use crate::graph::{CallGraph, CallSite, Definitions, Loops, callees, program_siz
 use crate::pipeline::Context;
 use crate::simplify::Simplifier;
 use untag_ir::ssa::{
-    Callee, FuncId, Function, Inst, Op, Program, Site, SiteId, Sites, Terminator, Value, Values,
+    Block, Callee, FuncId, Function, Inst, Op, Program, Site, SiteId, Sites, Terminator, Value,
+    Values,
 };
 use untag_ir::{HashMap, IdMap, Kinds};
 
@@ -132,9 +133,7 @@ pub(crate) fn inline_call(
     for id in copies {
         let block = &mut caller.blocks[id];
         if let Some(below) = below {
-            for site in block.insts.iter_mut().map(|inst| &mut inst.site).chain([&mut block.site]) {
-                *site = called_from(*site, below, sites, &mut moved);
-            }
+            move_below(block, below, sites, &mut moved);
         }
         match (after, block.end.clone()) {
             (Some(after), Terminator::Return(results)) => {
@@ -149,6 +148,18 @@ pub(crate) fn inline_call(
             }
             _ => {}
         }
+    }
+}
+
+/// Records that the code of `block` runs within the call at `below`.
+pub(crate) fn move_below(
+    block: &mut Block,
+    below: SiteId,
+    sites: &mut Sites,
+    moved: &mut HashMap<SiteId, SiteId>,
+) {
+    for site in block.insts.iter_mut().map(|inst| &mut inst.site).chain([&mut block.site]) {
+        *site = called_from(*site, below, sites, moved);
     }
 }
 

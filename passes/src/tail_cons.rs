@@ -6,11 +6,12 @@
 
 use crate::edit::{Builder, Copier, for_each_function};
 use crate::graph::{count_uses, may_capture, size};
+use crate::inline::move_below;
 use crate::pipeline::Context;
 use untag_ir::ssa::{
     BlockId, Callee, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
 };
-use untag_ir::{Constant, IdMap, Rep};
+use untag_ir::{Constant, HashMap, IdMap, Rep};
 
 const MAX_SIZE: usize = 400;
 
@@ -83,6 +84,15 @@ impl Wrapping {
 fn rewrite(program: &mut Program, id: FuncId, function: &mut Function) {
     let first_blocks: Vec<BlockId> = function.reverse_postorder();
     let filling = Copier::copy_body(&function.clone(), function);
+    // The second copy runs where the recursive calls would, and an error there says so.
+    let call =
+        function.insts().find(|inst| inst.op == Op::Call(Callee::Direct(id))).map(|inst| inst.site);
+    if let Some(call) = call {
+        let mut moved = HashMap::default();
+        filling.iter().for_each(|&block| {
+            move_below(&mut function.blocks[block], call, &mut program.sites, &mut moved)
+        });
+    }
     let (uses, returns) = (count_uses(function), function.returns.clone());
     let mut builder = Builder::new(function, &mut program.constants, filling[0]);
     let (whole, hole) =

@@ -19,6 +19,7 @@ pub(crate) fn user_sites(failure: Option<Failure>) -> impl Iterator<Item = &'sta
     if failure.is_some() {
         returns.find(|&address| address == x64::handler_return());
     }
+    let mut previous = None;
     let calls = returns.filter_map(program::call_returning_to);
     let sites = calls.filter_map(|call| program::site_at(call.site));
     (failure.and_then(Failure::tail_site).into_iter().chain(sites))
@@ -26,6 +27,10 @@ pub(crate) fn user_sites(failure: Option<Failure>) -> impl Iterator<Item = &'sta
         .enumerate()
         .filter(|(depth, site)| site.file != 0 && (*depth == 0 || site.is_tail == 0))
         .map(|(_, site)| site)
+        // A recursion shows once, however much of it has become a loop.
+        .filter(move |site| {
+            previous.replace((site.file, site.procedure)) != Some((site.file, site.procedure))
+        })
         .take(MAX_SITES + 1)
 }
 
@@ -51,13 +56,12 @@ pub(crate) fn describe_sites(sites: impl Iterator<Item = &'static SiteRow>) -> S
         return text;
     }
     let shown = &sites[..sites.len().min(MAX_SITES)];
-    for run in shown.chunk_by(|a, b| (a.file, a.line, a.column) == (b.file, b.line, b.column)) {
-        let name = match program::text(run[0].procedure) {
+    for site in shown {
+        let name = match program::text(site.procedure) {
             "" => "the top level",
             name => name,
         };
-        let times = if run.len() > 1 { format!(", {} times", run.len()) } else { String::new() };
-        _ = writeln!(text, "  in {name} at {}{times}", place(run[0]));
+        _ = writeln!(text, "  in {name} at {}", place(site));
     }
     if shown.len() < sites.len() {
         text.push_str("  ...\n");

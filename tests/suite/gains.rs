@@ -155,3 +155,12 @@ fn an_early_exit_captures_nothing() {
 (display (do ((i 0 (+ i 1)) (sum 0 (+ sum (first-even numbers)))) ((= i 100000) sum)))";
     Counts::of(source, "(3 1 4 1 5)", &[]).removes("bytes_allocated");
 }
+
+#[test]
+fn neither_a_handler_nor_apply_stops_a_region() {
+    let source = "
+(define (total n) (if (= n 0) 0 (+ (apply + (iota 100 n)) (length (iota 100)))))
+(define (all n) (do ((i n (- i 1)) (sum 0 (+ sum (total i)))) ((= i 0) sum)))
+(display (guard (e (#t 0)) (all (read))))";
+    Counts::of(source, "5000", &[]).frees_nearly_all();
+}

@@ -12,6 +12,8 @@ use untag_ir::{ConstId, Constant, Kinds};
 const MAX_ELEMENTS: usize = 48;
 /// The pairs of a literal list from this one on are one object.
 const MAX_SPINE: usize = 8;
+/// Past this many parts of literals, a pair is one object with all the pairs that it holds.
+const MAX_LITERAL_PARTS: usize = 10_000;
 
 impl Solver<'_> {
     pub(super) fn access(
@@ -98,19 +100,21 @@ impl Solver<'_> {
 
     pub(super) fn literal(&mut self, id: ConstId) -> Set {
         let mut unfilled = Vec::new();
-        let set = self.literal_part(id, None, 0, &mut unfilled);
+        let set = self.literal_part(id, None, &mut unfilled, 0);
         while let Some((id, object, depth)) = unfilled.pop() {
             let fields = self.heap.objects[object].fields.clone();
             match &self.program.constants[id] {
                 Constant::Pair(car, cdr) => {
-                    let car = self.literal_part(*car, None, 0, &mut unfilled);
-                    let cdr = self.literal_part(*cdr, Some(object), depth + 1, &mut unfilled);
+                    let host = Some(object).filter(|_| self.literals.len() > MAX_LITERAL_PARTS);
+                    let car = self.literal_part(*car, host, &mut unfilled, 0);
+                    let host = host.or(Some(object).filter(|_| depth >= MAX_SPINE));
+                    let cdr = self.literal_part(*cdr, host, &mut unfilled, depth + 1);
                     self.include(fields[0].write, car);
                     self.include(fields[1].write, cdr);
                 }
                 Constant::Vector(elements) => {
                     for (index, &element) in (0..).zip(elements) {
-                        let element = self.literal_part(element, None, 0, &mut unfilled);
+                        let element = self.literal_part(element, None, &mut unfilled, 0);
                         self.include(element_field(&fields, Some(index)).write, element);
                     }
                 }
@@ -120,21 +124,19 @@ impl Solver<'_> {
         set
     }
 
-    /// `previous` is the pair whose cdr this is, `depth` pairs along its list.
+    /// A pair becomes part of `host` if there is one. `depth` is how far along its list it is.
     fn literal_part(
         &mut self,
         id: ConstId,
-        previous: Option<Object>,
-        depth: usize,
+        host: Option<Object>,
         unfilled: &mut Vec<(ConstId, Object, usize)>,
+        depth: usize,
     ) -> Set {
         if let Some(&object) = self.literals.get(&id) {
             return self.heap.only(object);
         }
         let object = match &self.program.constants[id] {
-            Constant::Pair(..) => {
-                previous.filter(|_| depth > MAX_SPINE).unwrap_or_else(|| self.pair_object())
-            }
+            Constant::Pair(..) => host.unwrap_or_else(|| self.pair_object()),
             Constant::Vector(elements) => {
                 self.vector_object(Some(elements.len() as i64), elements.len())
             }

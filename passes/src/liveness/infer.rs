@@ -46,6 +46,7 @@ impl Labelled {
         labelled.links = vec![[none.clone(), none.clone()]; labelled.label_count()];
         (labelled.results, labelled.leaked) =
             (vec![none.clone(); function.returns.len()], vec![none.clone(); labelled.params]);
+        labelled.exposed = none.clone();
         (labelled.escaped, labelled.assigned, labelled.relinked) =
             (none.clone(), none.clone(), none);
         for (index, &param) in function.params().iter().enumerate() {
@@ -100,7 +101,7 @@ impl Labelled {
                 }
             }
             let stores_last_pair = matches!(op, Ok(Op::Set(..)))
-                && is_new_list(function, args[1], &data.insts[..place.index]);
+                && is_new_list(function, args[1], args[0], &data.insts[..place.index]);
             let args = args.iter().map(|&arg| (arg, here.type_of(arg).kinds)).collect();
             steps.push(Step { place, op, args, results, signature, labels, stores_last_pair });
         });
@@ -185,12 +186,11 @@ impl Labelled {
                     .for_each(|index| self.add_result(index, &operand(self, index)));
             }
             Ok(Op::Check(_)) | Err(Terminator::Fail(..) | Terminator::Resume(_)) => {
-                // Control leaves for good, which voids the marks, so only frames need to know.
                 let is_seen = program.failure_handler.is_some()
                     || matches!(step.op, Err(Terminator::Resume(_)));
                 return (0..step.args.len())
                     .filter(|_| is_seen)
-                    .for_each(|index| self.link(OUTER, Link::Element, &operand(self, index)));
+                    .for_each(|index| self.expose(&operand(self, index)));
             }
             _ => return,
         };
@@ -250,6 +250,7 @@ impl Labelled {
                     self.is_changed |= grow(&mut self.assigned, &targets);
                     self.is_changed |= relinks && grow(&mut self.relinked, &targets);
                 }
+                Clause::Exposes(label) => self.expose(&instance(self, label)),
                 Clause::NeedsPin => needs_pin = true,
                 Clause::Makes(..) => {}
             }
@@ -267,6 +268,10 @@ impl Labelled {
         }
     }
 
+    fn expose(&mut self, labels: &Labels) {
+        self.is_changed |= grow(&mut self.exposed, labels);
+    }
+
     fn add_result(&mut self, index: usize, labels: &Labels) {
         self.is_changed |= grow(&mut self.results[index], labels);
     }
@@ -279,6 +284,7 @@ impl Labelled {
         let mut escaped = self.reach_all(self.only(OUTER));
         escaped.remove(OUTER);
         self.is_changed |= grow(&mut self.escaped, &escaped);
+        self.expose(&self.reach(self.exposed.clone()));
         for index in 0..self.params {
             let mut leaked = self.reach(self.only(param_label(index, 0)));
             leaked.remove_range(..self.first_local());
@@ -306,11 +312,14 @@ fn allocates(op: Op) -> bool {
     }
 }
 
-/// Whether `value` is a whole list that the last instructions of `before` made, with no store since.
-fn is_new_list(function: &Function, mut value: Value, before: &[Inst]) -> bool {
+/// Whether `value` is a whole list that the last instructions of `before` made, with no store since,
+/// and after `target` was there: so that `target` is no cell of it.
+fn is_new_list(function: &Function, mut value: Value, target: Value, before: &[Inst]) -> bool {
+    let is_earlier = |inst: &&Inst| {
+        !matches!(inst.op, Op::Set(..) | Op::Call(_)) && !inst.results.contains(&target)
+    };
     let mut is_made = false;
-    for inst in before.iter().rev().take_while(|inst| !matches!(inst.op, Op::Set(..) | Op::Call(_)))
-    {
+    for inst in before.iter().rev().take_while(is_earlier) {
         match inst.op {
             _ if inst.results.first() != Some(&value) => {}
             Op::Tag => value = inst.args[0],

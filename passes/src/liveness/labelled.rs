@@ -48,6 +48,9 @@ pub(crate) struct Labelled {
     pub(crate) escaped: Labels,
     /// For each parameter, the local labels that are stored into it, directly or not.
     pub(super) leaked: Vec<Labels>,
+    /// Reaches a handler or a continuation. Control leaves for good then, which voids every mark but
+    /// also ends frames.
+    pub(crate) exposed: Labels,
     pub(crate) assigned: Labels,
     pub(crate) relinked: Labels,
     pub(crate) stores: Vec<Store>,

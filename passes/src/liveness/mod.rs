@@ -20,10 +20,10 @@ pub(crate) use signature::{Clause, LEVELS, Label, Signature};
 use crate::flow::{self, Place};
 use crate::graph::components;
 use crate::pipeline::Context;
-use untag_ir::ssa::{Callee, FuncId, Op, Program, Terminator};
+use untag_ir::ssa::{self, Callee, FuncId, Op, Program, Terminator};
 use untag_ir::{HashMap, Id, IdMap};
 
-/// The functions that a call can enter with its operands as their parameters. `None` if unknown.
+/// The functions that a call can enter. `None` if unknown.
 type Targets = Option<Vec<FuncId>>;
 
 pub(crate) struct Liveness {
@@ -33,6 +33,8 @@ pub(crate) struct Liveness {
     pub(crate) targets: HashMap<Place, Targets>,
     /// Groups of mutually recursive functions, callees first, and whether each really recurses.
     pub(crate) components: Vec<(Vec<FuncId>, bool)>,
+    /// The clause that each function is the code of.
+    clauses: IdMap<FuncId, Option<ssa::Clause>>,
 }
 
 impl Liveness {
@@ -56,7 +58,11 @@ impl Liveness {
             signatures: IdMap::default(),
             targets,
             components: Vec::new(),
+            clauses: IdMap::default(),
         };
+        for clause in program.shapes.values().flat_map(|shape| shape.clauses()) {
+            clause.function.into_iter().for_each(|id| liveness.clauses[id] = Some(*clause));
+        }
         let mut is_stale = IdMap::filled(true);
         for component in components(program.functions.len(), edges) {
             let members: Vec<FuncId> = component.into_iter().map(FuncId::from_index).collect();
@@ -80,7 +86,7 @@ impl Liveness {
     fn update(&mut self, program: &Program, id: FuncId, context: &mut Context) -> bool {
         let function = &program.functions[id];
         let labelled = Labelled::new(program, id, context.narrows, |place, count| {
-            self.signature_at(place, count)
+            self.signature_at(program, place, count)
         });
         let signature = match &labelled {
             Some(labelled) => Signature::of(labelled),
@@ -96,10 +102,24 @@ impl Liveness {
         self.signatures[id].absorb(&signature)
     }
 
-    fn signature_at(&self, place: Place, count: usize) -> Signature {
+    fn signature_at(&self, program: &Program, place: Place, count: usize) -> Signature {
         let Some(callees) = &self.targets[&place] else { return Signature::worst(count) };
+        let block = &program.functions[place.function].blocks[place.block];
+        let how = match (block.insts.get(place.index).map(|inst| inst.op), &block.end) {
+            (Some(Op::Call(how)), _) | (None, &Terminator::TailCall(how, _)) => how,
+            _ => return Signature::worst(count),
+        };
         let mut joined = Signature::default();
-        callees.iter().for_each(|&callee| _ = joined.absorb(&self.signatures[callee]));
+        for &callee in callees {
+            let signature = &self.signatures[callee];
+            match (how, self.clauses[callee]) {
+                (Callee::Apply, Some(clause)) => joined.absorb(&signature.called_as(&clause, None)),
+                (Callee::Closure, Some(clause)) if clause.has_rest => {
+                    joined.absorb(&signature.called_as(&clause, Some(count - 1)))
+                }
+                _ => joined.absorb(signature),
+            };
+        }
         joined
     }
 }
@@ -119,14 +139,18 @@ fn call_targets(program: &Program) -> HashMap<Place, Targets> {
                 let place = Place { function: id, block, index };
                 let callees = match op {
                     Op::Call(Callee::Direct(callee)) => Some(vec![callee]),
-                    Op::Call(Callee::Closure | Callee::Exact)
+                    Op::Call(how @ (Callee::Closure | Callee::Exact | Callee::Apply))
                         if flow.is_reached(id, block)
                             && !flow.is_crowded(flow.operand(place, 0)) =>
                     {
                         let shapes = flow.closures(flow.operand(place, 0));
-                        let clauses = shapes
-                            .filter_map(|shape| program.shapes[shape].clause_for(args.len() - 1));
-                        clauses.map(|clause| clause.function.filter(|_| !clause.has_rest)).collect()
+                        let clauses = shapes.flat_map(|shape| match how {
+                            Callee::Apply => program.shapes[shape].clauses(),
+                            _ => program.shapes[shape]
+                                .clause_for(args.len() - 1)
+                                .map_or(&[][..], std::slice::from_ref),
+                        });
+                        clauses.map(|clause| clause.function).collect()
                     }
                     Op::Call(_) => None,
                     _ => continue,

@@ -2,6 +2,7 @@
 
 use super::labelled::{Labelled, Labels, Link, OUTER};
 use std::collections::BTreeSet;
+use untag_ir::ssa;
 
 /// An object's own spine, the spines of its elements, and everything deeper.
 pub(crate) const LEVELS: usize = 3;
@@ -25,6 +26,8 @@ pub(crate) enum Clause {
     Links(Label, Link, Label),
     /// Objects of the label are stored to; with `true`, so that a spine may become a cycle.
     Assigns(Label, bool),
+    /// Objects of the label can reach a handler or a continuation.
+    Exposes(Label),
     /// It makes objects at this level; with `true`, on a path that is not cold.
     Makes(usize, bool),
     /// It may leave new objects within reach of a global, for its caller to pin.
@@ -42,9 +45,60 @@ impl Signature {
     pub(super) fn worst(params: usize) -> Signature {
         let keeps = (0..params)
             .map(|index| Clause::Links(Label::Outer, Link::Element, Label::Param(index, 0)));
-        let returns = (0..untag_ir::ssa::Function::MAX_RESULTS)
-            .map(|index| Clause::Returns(index, Label::Outer));
+        let returns =
+            (0..ssa::Function::MAX_RESULTS).map(|index| Clause::Returns(index, Label::Outer));
         Signature { clauses: keeps.chain(returns).chain([Clause::NeedsPin]).collect() }
+    }
+
+    /// For a call of `clause` through its closure with `count` further operands, or with none, the
+    /// elements of a list. The cells of a rest list are new.
+    pub(super) fn called_as(&self, clause: &ssa::Clause, count: Option<usize>) -> Signature {
+        let rest = 1 + clause.required as usize;
+        let below = |level: usize| (level + 1).min(LEVELS - 1);
+        let operands = |label: Label| -> Vec<Label> {
+            match (label, count) {
+                (Label::Param(index, 0), _) if index == rest => vec![Label::Fresh(0)],
+                (Label::Param(index, level), None) if index == rest => vec![Label::Param(1, level)],
+                (Label::Param(1.., level), None) => vec![Label::Param(1, below(level))],
+                (Label::Param(index, level), Some(count)) if index == rest => {
+                    let levels = level - 1..if level == LEVELS - 1 { LEVELS } else { level };
+                    (rest..=count)
+                        .flat_map(|index| {
+                            levels.clone().map(move |level| Label::Param(index, level))
+                        })
+                        .collect()
+                }
+                _ => vec![label],
+            }
+        };
+        let (cells, elements) = (Label::Param(rest, 0), Label::Param(rest, 1));
+        let made = [
+            Clause::Makes(0, true),
+            Clause::Links(cells, Link::Spine, cells),
+            Clause::Links(cells, Link::Element, elements),
+        ];
+        let mut clauses = BTreeSet::new();
+        for &original in self.clauses.iter().chain(made.iter().filter(|_| clause.has_rest)) {
+            match original {
+                Clause::Returns(index, label) => clauses
+                    .extend(operands(label).into_iter().map(|label| Clause::Returns(index, label))),
+                Clause::Assigns(label, relinks) => clauses.extend(
+                    operands(label).into_iter().map(|label| Clause::Assigns(label, relinks)),
+                ),
+                Clause::Exposes(label) => {
+                    clauses.extend(operands(label).into_iter().map(Clause::Exposes))
+                }
+                Clause::Links(from, link, to) => {
+                    for from in operands(from) {
+                        clauses.extend(
+                            operands(to).into_iter().map(|to| Clause::Links(from, link, to)),
+                        );
+                    }
+                }
+                Clause::Makes(..) | Clause::NeedsPin => drop(clauses.insert(original)),
+            }
+        }
+        Signature { clauses }
     }
 
     /// Returns whether it grew.
@@ -77,6 +131,9 @@ impl Signature {
                         .ones()
                         .map(|to| Clause::Links(name, link, names[to])),
                 );
+            }
+            if function.exposed[label] && matches!(name, Label::Param(..)) {
+                clauses.insert(Clause::Exposes(name));
             }
             if function.assigned[label] {
                 clauses.insert(Clause::Assigns(name, function.relinked[label]));

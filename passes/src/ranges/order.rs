@@ -89,6 +89,14 @@ impl<'a> Order<'a> {
                 .chain(&block.params)
                 .for_each(|&value| home[value] = id);
         }
+        // A length is as fixed as its sequence, wherever it is read.
+        for inst in function.insts() {
+            if let [sequence] = inst.args[..]
+                && Prim::length_of(function.rep(sequence)).map(Op::Prim) == Some(inst.op)
+            {
+                home[inst.results[0]] = home[definitions.origin(sequence)];
+            }
+        }
         let (dominators, predecessors) = (Dominators::new(function), predecessors(function));
         Order {
             function,

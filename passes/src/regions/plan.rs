@@ -24,6 +24,7 @@ pub(super) struct Planner<'a> {
     worth: Labels,
     dominators: Dominators,
     loops: Loops,
+    predecessors: IdMap<BlockId, Vec<BlockId>>,
     is_recursive: bool,
 }
 
@@ -40,6 +41,7 @@ impl<'a> Planner<'a> {
             worth,
             dominators: Dominators::new(function),
             loops: Loops::new(function),
+            predecessors: predecessors(function),
             is_recursive,
         }
     }
@@ -88,9 +90,9 @@ impl<'a> Planner<'a> {
 
     /// A region for each loop that can have one, and stretches for the temporaries of the others.
     pub(super) fn within_loops(&self) -> Vec<Region> {
-        let predecessors = predecessors(self.function);
+        let predecessors = &self.predecessors;
         let live = (!self.loops.bodies.is_empty())
-            .then(|| Live::new(self.function, &predecessors, MAX_LIVE));
+            .then(|| Live::new(self.function, predecessors, MAX_LIVE));
         let Some(live) = live.flatten() else { return Vec::new() };
         let (mut regions, mut tries) = (Vec::new(), 0..MAX_STRETCH_TRIES);
         let mut covered = self.labelled.no_labels();
@@ -157,6 +159,16 @@ impl<'a> Planner<'a> {
             || (depth[*header] == 1 && in_order.iter().any(has_call));
         let only_warm = (self.is_recursive || !is_long) && !blocks[*header].is_cold;
 
+        // What an earlier run of the loop made is older than the mark, though it has the same labels.
+        let entries = self.predecessors[*header].iter().filter(|from| !members.contains(*from));
+        let given =
+            entries.flat_map(|&from| blocks[from].end.args()).chain(&live.on_entry[*header]);
+        let mut older = self.labelled.reach(self.labelled.of(given.copied()));
+        older.intersect_with(&made);
+        if !older.is_disjoint(&self.labelled.assigned) {
+            return None;
+        }
+
         let is_usual = |latch: BlockId| blocks[latch].is_cold == blocks[*header].is_cold;
         let mut on_each_turn = in_order.iter().copied().filter(|&block| {
             depth[block] == depth[*header]
@@ -201,10 +213,10 @@ impl<'a> Planner<'a> {
                 && !self.function.blocks[block].is_cold
                 && !self.leads_into(&self.labelled.only(label), self.live_at(live, block))
         })?;
-        let is_inside = |&block: &BlockId| {
-            self.dominators.dominates(entry, block) && !self.dominators.dominates(end, block)
-        };
-        let inside: HashSet<BlockId> = body.in_order.iter().copied().filter(is_inside).collect();
+        let (mut inside, mut pending) = (HashSet::from_iter([entry]), vec![end]);
+        while let Some(block) = pending.pop() {
+            pending.extend(self.predecessors[block].iter().filter(|&&from| inside.insert(from)));
+        }
         let made = self.made_in(|block| inside.contains(&block))?;
         let mut survivors = self.live_at(live, end);
         survivors.retain(|&value| self.leads_into(&made, [value]));

@@ -72,3 +72,10 @@
   (churn)
   (set! turns (+ turns 1))
   (when (< turns 3) (again #f)))
+
+;; In a rest list, or an element of an applied list, that the callee keeps.
+(define keepers (vector (lambda (first . rest) (set! late rest) 0) (lambda all (car all))))
+(repeat 2 (lambda (i) (apply (vector-ref keepers 0) (list 1 (upto 2) (upto i)))))
+(show late)
+(repeat 2 (lambda (i) (set! late ((vector-ref keepers i) (upto 3) (upto 2)))))
+(show late)

@@ -43,3 +43,7 @@
   (let ((result (map (lambda (x) (call/cc (lambda (k) (when (= x 2) (set! again k)) x))) (upto 3))))
     (set! results (cons result results))
     (if (null? (cdr results)) (again 20) (show results))))
+
+;; A pair that is its own cdr is a cycle too.
+(define (knot x) (let ((p (list x))) (set-cdr! p p) p))
+(show (take (if (pair? (cdr (command-line))) (upto 4) (knot 1)) 4))

@@ -1,0 +1,23 @@
+;; The inner loop stores into a pair from its own earlier run, which a collection may have promoted.
+;; Freeing what it stored would leave the collector a stale slot, and spoil the vectors.
+(define vectors '())
+(define (size list) (if (pair? list) (+ 1 (size (cdr list))) 0))
+(define (run turns)
+  (let outer ((turn 0) (carried #f) (total 0))
+    (if (= turn turns)
+        total
+        (let inner ((i 0) (pair carried) (sum total))
+          (let* ((sum (cond (pair (set-car! pair (list i turn sum i turn sum i turn))
+                                  (+ sum (size (car pair))))
+                            (else sum)))
+                 (pair (cons i (size (cdr (list 1 2 sum))))))
+            (cond ((< i 1) (inner (+ i 1) pair sum))
+                  (else (set! vectors (cons (make-vector 100 7) vectors))
+                        (set! vectors (cons (make-vector (+ 200 (size (list turn))) 7) vectors))
+                        (outer (+ turn 1) pair sum))))))))
+(define total (run 3000))
+(define spoilt 0)
+(for-each (lambda (v) (vector-for-each (lambda (x) (unless (eqv? x 7) (set! spoilt (+ spoilt 1)))) v))
+          vectors)
+(write (list total spoilt))
+(newline)
