@@ -1,7 +1,7 @@
 //! Finds the regions of one function that are valid and worth having.
 
 use super::Region;
-use crate::graph::{Live, Loops, components, predecessors};
+use crate::graph::{Definitions, Live, Loops, components, predecessors};
 use crate::liveness::{Labelled, Labels, OUTER};
 use untag_ir::ssa::{BlockId, Dominators, Function, Op, Terminator, Value};
 use untag_ir::{HashSet, Id, IdMap, Kinds};
@@ -24,6 +24,7 @@ pub(super) struct Planner<'a> {
     worth: Labels,
     dominators: Dominators,
     loops: Loops,
+    definitions: Definitions,
     predecessors: IdMap<BlockId, Vec<BlockId>>,
     is_recursive: bool,
 }
@@ -41,6 +42,7 @@ impl<'a> Planner<'a> {
             worth,
             dominators: Dominators::new(function),
             loops: Loops::new(function),
+            definitions: Definitions::new(function),
             predecessors: predecessors(function),
             is_recursive,
         }
@@ -65,6 +67,13 @@ impl<'a> Planner<'a> {
 
     fn leads_into(&self, made: &Labels, values: impl IntoIterator<Item = Value>) -> bool {
         !self.labelled.reach(self.labelled.of(values)).is_disjoint(made)
+    }
+
+    /// Whether something that `values` lead to has a label in `made` and may be stored to. Such an
+    /// object can be older than the mark, so `made_in` would miss a store into it.
+    fn may_store_into(&self, made: &Labels, values: impl IntoIterator<Item = Value>) -> bool {
+        let reached = self.labelled.reach(self.labelled.of(values));
+        reached.intersection(made).any(|label| self.labelled.assigned[label])
     }
 
     /// The operands of a block's terminator that may lead to `made`.
@@ -159,13 +168,10 @@ impl<'a> Planner<'a> {
             || (depth[*header] == 1 && in_order.iter().any(has_call));
         let only_warm = (self.is_recursive || !is_long) && !blocks[*header].is_cold;
 
-        // What an earlier run of the loop made is older than the mark, though it has the same labels.
         let entries = self.predecessors[*header].iter().filter(|from| !members.contains(*from));
         let given =
             entries.flat_map(|&from| blocks[from].end.args()).chain(&live.on_entry[*header]);
-        let mut older = self.labelled.reach(self.labelled.of(given.copied()));
-        older.intersect_with(&made);
-        if !older.is_disjoint(&self.labelled.assigned) {
+        if self.may_store_into(&made, given.copied()) {
             return None;
         }
 
@@ -186,7 +192,7 @@ impl<'a> Planner<'a> {
         let carried = &blocks[*header].params;
         let mut kept = self.labelled.reach(self.labelled.of(carried.iter().copied()));
         kept.intersect_with(&made);
-        let is_valid = kept.is_disjoint(&self.labelled.assigned)
+        let is_valid = !self.may_store_into(&made, carried.iter().copied())
             && !self.leads_into(&made, live.on_entry[*header].iter().copied());
         let is_useful = is_valid && self.has_garbage(&made, carried, only_warm);
         let ends = latches.iter().map(|&latch| (latch, self.survivors(latch, &made))).collect();
@@ -207,18 +213,29 @@ impl<'a> Planner<'a> {
         let is_level = |block: &BlockId| self.loops.depth[*block] == self.loops.depth[body.header];
         let entry = std::iter::successors(Some(site), |&block| self.dominators.parent(block))
             .find(is_level)?;
+        // What was there before cannot lead into the stretch, though it may have the same labels.
+        let before = self.live_at(live, entry);
+        let made_since = |block: BlockId| {
+            let mut values = self.live_at(live, block);
+            values.retain(|&value| {
+                !before
+                    .iter()
+                    .any(|&old| self.definitions.origin(old) == self.definitions.origin(value))
+            });
+            values
+        };
         let later = body.in_order.iter().copied().skip_while(|&block| block != site).skip(1);
         let end = later.filter(is_level).find(|&block| {
             self.dominators.dominates(entry, block)
                 && !self.function.blocks[block].is_cold
-                && !self.leads_into(&self.labelled.only(label), self.live_at(live, block))
+                && !self.leads_into(&self.labelled.only(label), made_since(block))
         })?;
         let (mut inside, mut pending) = (HashSet::from_iter([entry]), vec![end]);
         while let Some(block) = pending.pop() {
             pending.extend(self.predecessors[block].iter().filter(|&&from| inside.insert(from)));
         }
         let made = self.made_in(|block| inside.contains(&block))?;
-        let mut survivors = self.live_at(live, end);
+        let mut survivors = made_since(end);
         survivors.retain(|&value| self.leads_into(&made, [value]));
         let below =
             self.dominators.order().iter().filter(|&&block| self.dominators.dominates(end, block));
@@ -228,7 +245,7 @@ impl<'a> Planner<'a> {
         let is_valid = survivors.iter().all(|&value| self.is_number(value))
             && inside.is_disjoint(taken)
             && !self.comes_back(end, entry)
-            && !self.leads_into(&made, self.live_at(live, entry))
+            && !self.may_store_into(&made, before.iter().copied())
             && !beyond
                 .any(|next| survivors.iter().any(|&value| live.is_live_on_entry(value, next)));
         taken.extend(inside.into_iter().filter(|_| is_valid));
