@@ -60,6 +60,8 @@ pub struct Args {
 pub fn options() -> Options {
     let mut options = Options::default();
     options.handler_installers = vec!["guard".to_owned(), "with-exception-handler".to_owned()];
+    options.fatal_operations =
+        ["raise", "raise-continuable", "error", "exit", "emergency-exit"].map(str::to_owned).into();
     options
 }
 

@@ -14,8 +14,10 @@ use untag_ir::{Diagnostic, Span};
 #[non_exhaustive]
 pub struct Options {
     /// The operations that call a procedure with an exception handler installed. What fails
-    /// during such a call is caught on purpose, and is no error.
+    /// during such a call is no error if the handler catches it on purpose.
     pub handler_installers: Vec<String>,
+    /// The operations that raise or exit. A handler that ends with one catches nothing.
+    pub fatal_operations: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -35,7 +37,7 @@ pub struct Report {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Rank {
-    /// No value that was found to arrive passes the check.
+    /// No value that was found to arrive passes the check, though it may never be reached.
     Likely,
     /// A value of some particular wrong kind may arrive.
     Possible,

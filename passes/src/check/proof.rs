@@ -3,7 +3,7 @@
 //! The checks are those that lowering makes at the user's sites, and one for each argument of a
 //! library procedure that takes only some kinds. Ranges and overflow are no matter of types.
 
-use super::must::Analysis;
+use super::must::{Analysis, NO_LIST};
 use super::probes::{Probed, library_calls};
 use crate::flow::{Flow, Place, Provenance};
 use crate::systems::outline::{Outline, subexpressions};
@@ -115,6 +115,30 @@ pub(crate) fn verdicts(
     judge.verdicts
 }
 
+/// Adds what abstract interpretation knows of the library's checks.
+pub(crate) fn add_library_checks(analysis: &Analysis, verdicts: &mut IndexMap<CheckId, Verdict>) {
+    let mut doubted = HashSet::default();
+    for ((span, expected, _), verdict) in verdicts.iter_mut() {
+        if expected == NO_LIST && analysis.library.gets_lists.get(span) == Some(&true) {
+            *verdict = Verdict::Proven;
+        } else if let Verdict::Doubtful(_) = verdict {
+            doubted.insert(*span);
+        }
+    }
+    for (span, doubt) in analysis.library.doubts.iter().filter(|it| !doubted.contains(it.0)) {
+        verdicts.insert((*span, "library".to_owned(), 0), Verdict::Doubtful(doubt.clone()));
+    }
+}
+
+pub(super) fn refusal_message(subject: &str, expected: &str, refused: Kinds) -> String {
+    let found = if refused.count() > MOST_KINDS_NAMED {
+        "other values".to_owned()
+    } else {
+        refused.describe()
+    };
+    format!("{subject} expects {expected}, but may get {found}")
+}
+
 struct Judge<'a> {
     program: &'a Program,
     flow: &'a Flow,
@@ -122,7 +146,7 @@ struct Judge<'a> {
     verdicts: IndexMap<CheckId, Verdict>,
 }
 
-fn subject(operation: Option<&str>) -> String {
+pub(super) fn subject(operation: Option<&str>) -> String {
     operation.map_or("this call".to_owned(), |name| format!("`{name}`"))
 }
 
@@ -161,17 +185,12 @@ impl Judge<'_> {
         }
         let expected = self.program.expectation(test);
         let doubt = refused.iter().next().map(|kind| {
-            let found = if refused.count() > MOST_KINDS_NAMED {
-                "other values".to_owned()
-            } else {
-                refused.describe()
-            };
             let expected = expected.trim_start_matches("expected ").trim_end_matches(", got");
             let message = match refused {
                 Kinds::UNDEFINED => {
                     format!("{} may be used before its definition", subject(operation))
                 }
-                _ => format!("{} expects {expected}, but may get {found}", subject(operation)),
+                _ => refusal_message(&subject(operation), expected, refused),
             };
             let source = self
                 .provenance

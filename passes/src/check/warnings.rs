@@ -21,11 +21,10 @@ pub(super) struct Findings {
 pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut probed = Probed::new(outline.program);
     proof::probe_library_calls(outline, analysis, &mut probed);
-    let mut doubts = IndexMap::new();
     let mut program = lower_verified(&probed.program, &Options::new(Level::O2));
     // As in the optimiser, so that `map` does not mix the values of all its callers.
     Pass::named("split").into_iter().for_each(|split| _ = split.run(&mut program));
-    let mut verdicts = solve(outline, &program, &probed, &mut doubts, |_| true);
+    let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
     if !uncalled.is_empty() {
@@ -34,12 +33,22 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
             verdicts.get(id).is_none_or(|verdict| matches!(verdict, Verdict::Unreached))
         };
         let program = lower_verified(&probed.program, &Options::new(Level::O2));
-        let more = solve(outline, &program, &probed, &mut doubts, is_open);
+        let mut more = solve(outline, &program, &probed);
+        more.retain(|id, _| is_open(id));
         verdicts.extend(more);
     }
+    proof::add_library_checks(analysis, &mut verdicts);
+    let mut doubts: IndexMap<CheckId, (Cause, String)> = IndexMap::new();
+    for (id, verdict) in &verdicts {
+        if let Verdict::Doubtful(doubt) = verdict {
+            doubts
+                .insert(id.clone(), (cause(outline, doubt, probed.nowhere), doubt.message.clone()));
+        }
+    }
+    let proven = verdicts.len() - doubts.len();
+    let checks = proven + add_failures(analysis, &mut doubts);
     let is_error = |span: Span| analysis.errors.iter().any(|error| error.labels[0].0 == span);
-    let (checks, mut groups) = (verdicts.len(), IndexMap::new());
-    let proven = checks - doubts.len();
+    let mut groups = IndexMap::new();
     doubts.sort_keys();
     let handled = analysis.handled_places();
     for ((span, ..), (mut cause, message)) in
@@ -68,23 +77,24 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
 
 type Cause = (Rank, String, Option<Span>);
 
-/// Judges the checks that are wanted, and adds the doubtful ones to `doubts`.
 fn solve(
     outline: &Outline,
     program: &Program,
     probed: &Probed<Question>,
-    doubts: &mut IndexMap<CheckId, (Cause, String)>,
-    is_wanted: impl Fn(&CheckId) -> bool,
 ) -> IndexMap<CheckId, Verdict> {
-    let mut verdicts = proof::verdicts(outline, program, &flow::analyse(program), &probed.probes);
-    verdicts.retain(|id, _| is_wanted(id));
-    for (id, verdict) in &verdicts {
-        if let Verdict::Doubtful(doubt) = verdict {
-            doubts
-                .insert(id.clone(), (cause(outline, doubt, probed.nowhere), doubt.message.clone()));
-        }
+    proof::verdicts(outline, program, &flow::analyse(program), &probed.probes)
+}
+
+/// Makes each error and suspect a doubt of the top rank, in place of one at the same call if there
+/// is any. Returns the number of doubts.
+fn add_failures(analysis: &Analysis, doubts: &mut IndexMap<CheckId, (Cause, String)>) -> usize {
+    for failure in analysis.suspects.iter().chain(&analysis.errors) {
+        let span = failure.labels[0].0;
+        let id = doubts.keys().find(|id| id.0 == span).cloned().unwrap_or((span, String::new(), 0));
+        let cause = (Rank::Likely, "a branch that the caller's data may not take".to_owned(), None);
+        doubts.insert(id, (cause, format!("if this is reached, {}", failure.message)));
     }
-    verdicts
+    doubts.len()
 }
 
 fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {

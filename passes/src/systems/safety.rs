@@ -55,7 +55,9 @@ pub(super) fn infer(outline: &Outline, options: &Options) -> Report {
     report
         .classes
         .extend((!members.is_empty()).then(|| Class { title: "closure sets".to_owned(), members }));
-    for ((span, ..), verdict) in proof::verdicts(outline, &program, &flow, &probed.probes) {
+    let mut verdicts = proof::verdicts(outline, &program, &flow, &probed.probes);
+    proof::add_library_checks(&analysis, &mut verdicts);
+    for ((span, ..), verdict) in verdicts {
         let Verdict::Doubtful(doubt) = verdict else { continue };
         let rejection =
             Diagnostic::error("a safety constraint does not hold").at(span, doubt.message);
@@ -64,7 +66,7 @@ pub(super) fn infer(outline: &Outline, options: &Options) -> Report {
             rejection.at(source, "such a value is made here")
         }));
     }
-    // Within the library there are no safety constraints, but some failures there are certain.
+    // Some failures within the library are certain, though no matter of types.
     let rejected: HashSet<Span> =
         report.rejections.iter().map(|rejection| rejection.labels[0].0).collect();
     let calls: HashSet<Span> =

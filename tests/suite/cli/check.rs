@@ -18,6 +18,15 @@ fn warnings_alone_reject_nothing() {
 }
 
 #[test]
+fn safety_looks_inside_a_primitive_that_is_passed_as_a_value() {
+    let place = Workplace::with(&[("a.scm", "(map car (list '(1) (read)))")]);
+    assert_has(
+        &place.untag("types a.scm --system safety", "", 1).stderr,
+        &["`car` expects a pair"],
+    );
+}
+
+#[test]
 fn json_holds_every_finding_and_syntax_errors_too() {
     let place = Workplace::with(&[("a.scm", FAULTY), ("b.scm", "(car")]);
     let ending = place.untag("check a.scm --json -", "", 1);

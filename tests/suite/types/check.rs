@@ -80,6 +80,77 @@ fn programs_that_work_have_no_errors() {
 }
 
 #[test]
+fn a_failure_behind_a_test_of_the_arguments_is_a_likely_warning() {
+    let pad = "(define (pad s fill) (if (< (string-length s) 3) (string-append fill s) s))";
+    for program in [
+        &format!("{pad} (pad \"hello\" #f)"),
+        &format!("(define (main) {pad} (pad \"hello\" #f)) (main)"),
+        "(define (call f n) (if (= n 1) (f 1) (f 1 2))) (call (lambda (x) x) (string-length \"a\"))",
+        "(define (show l) (do ((i 0 (+ i 1)) (l l (cdr l))) ((= i (string-length \"\"))) (car l))) (show '())",
+        "(define (head l) (car l)) (define (say s . l) (if (> (string-length s) 1) (head l) s)) (say \"a\")",
+        "(define (g l) (+ 1 (car l))) (define (f s l) (if (> (string-length s) 1) (g l) s)) (f \"a\" '(a))",
+        "(define (f long x) (if long (car x) x)) (f (> (string-length \"a\") 1) 5)",
+    ] {
+        let report = check(program);
+        assert_eq!(report.errors, [], "{program}");
+        assert_eq!(report.warnings[0].rank, Rank::Likely, "{program}");
+    }
+    assert_eq!(
+        error("(define (f n) (if (= n 1) (car (+ n 1)) n)) (f (read))").1[0],
+        "(car (+ n 1))"
+    );
+}
+
+#[test]
+fn checks_inside_the_library_are_warnings_where_it_is_named() {
+    for (program, place) in [
+        ("(map car (list '(1) (read)))", "car"),
+        ("(sort (list 1 (read)) <)", "<"),
+        ("(length (cons 1 (read)))", "(length (cons 1 (read)))"),
+        ("(apply + (map abs (list 1 2))) (apply car (list (read)))", "car"),
+    ] {
+        let report = check(program);
+        let warnings = report.warnings.iter().flat_map(|group| &group.warnings);
+        let places: Vec<_> = warnings.map(|warning| text(program, warning.labels[0].0)).collect();
+        assert_eq!((places, report.checks - report.proven), (vec![place], 1), "{program}");
+    }
+    for program in [
+        "(display (length (map car (list '(1) (list (read))))))",
+        "(display (list->string (reverse (string->list \"abc\")))) (display (read))",
+        "(guard (e (#t 1)) (error \"stop\" 1))",
+    ] {
+        let report = check(program);
+        assert_eq!(report.proven, report.checks, "{program}: {:?}", report.warnings);
+    }
+    let report = check("(assq 1 (list 1))");
+    assert_eq!((report.errors.len(), report.checks - report.proven), (1, 1));
+}
+
+#[test]
+fn a_handler_excuses_only_what_it_catches_on_purpose() {
+    for (body, call) in [
+        ("(car 5)", "(guard (e ((symbol? e) 1)) (main))"),
+        ("(car 5)", "(guard (e ((or (string? e) (eq? e 'stop)) 1) (else (raise e))) (main))"),
+        ("(car 5)", "(guard (e (#t (display e) (exit 1))) (main))"),
+        ("(car 5)", "(with-exception-handler (lambda (e) (exit 1)) main)"),
+        ("(lenght '(1))", "(guard (e (#t 0)) (main))"),
+        ("(cons 1)", "(guard (e (#t 0)) (main))"),
+    ] {
+        error(&format!("(define (main) (display {body})) {call}"));
+    }
+    for program in [
+        "(guard (e ((symbol? e) 1) ((error-object? e) #f)) (car 5))",
+        "(guard (e (else 0)) (guard (e ((symbol? e) 1)) (car 5)))",
+        "(guard (e (#t (exit 0))) (car 5))",
+        "(define (bad) (missing)) (guard (e (#t 0)) (bad))",
+        "(define (try f) (guard (e (#t 0)) (f))) (try (lambda () (display (cons 1))))",
+        "(call/cc (lambda (k) (with-exception-handler (lambda (e) (k 1) (exit 1)) (lambda () (car 5)))))",
+    ] {
+        assert_eq!(check(program).errors, [], "{program}");
+    }
+}
+
+#[test]
 fn our_own_programs_have_no_errors() {
     let examples = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("examples");
     for path in crate::support::scheme_files(&examples) {

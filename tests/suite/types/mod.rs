@@ -25,6 +25,8 @@ fn read(source: &str) -> Program {
 
 fn options() -> Options {
     let mut options = Options::default();
+    options.check.fatal_operations =
+        ["raise", "raise-continuable", "error", "exit", "emergency-exit"].map(str::to_owned).into();
     options.check.handler_installers =
         vec!["guard".to_owned(), "with-exception-handler".to_owned()];
     options

@@ -10,9 +10,10 @@ use super::Analysis;
 use super::conditions::is_test;
 use super::contexts::{ContextId, Task};
 use super::frame::{Failure, Guard, Problem, Step};
+use crate::systems::outline::contains;
 use std::collections::BTreeMap;
-use untag_ir::core::{ExprId, ExprKind};
-use untag_ir::{Diagnostic, HashSet, IdMap, Kinds};
+use untag_ir::core::{ExprId, ExprKind, RecordOp};
+use untag_ir::{Diagnostic, HashSet, IdMap, Kinds, Prim, Span};
 
 /// For each doomed context, the index of the step that dooms it.
 type Dooms = IdMap<ContextId, Option<usize>>;
@@ -31,6 +32,32 @@ impl Analysis<'_> {
         worst_guard: Guard,
         blamed: &mut HashSet<ExprId>,
     ) -> Vec<Diagnostic> {
+        let mut trails = self.failures(worst_guard);
+        trails.retain(|trail| worst_guard == Guard::Opaque || self.guarded_call(trail).is_none());
+        trails.sort_by_key(|trail| trail.steps.len());
+        trails.retain(|trail| {
+            let is_new = trail.steps.iter().all(|(_, step)| !blamed.contains(&step.site));
+            blamed.insert(trail.steps[0].1.site);
+            is_new
+        });
+        trails.iter().map(|trail| self.explain(trail)).collect()
+    }
+
+    /// The places behind a test that types cannot follow, from which a failure always follows.
+    pub(super) fn guarded_failures(&self) -> Vec<Span> {
+        let trails = self.failures(Guard::Opaque);
+        let sites = trails.iter().flat_map(|trail| {
+            let step = trail.steps[0].1;
+            (step.guard > Guard::Types)
+                .then_some(step.site)
+                .into_iter()
+                .chain(self.guarded_call(trail))
+        });
+        sites.map(|site| self.outline.span(site)).collect()
+    }
+
+    /// The user's steps that fail in every context, behind guards no worse than `worst_guard`.
+    fn failures(&self, worst_guard: Guard) -> Vec<Trail<'_>> {
         let dooms = self.dooms();
         let mut verdicts: BTreeMap<ExprId, Option<Trail>> = BTreeMap::new();
         for (id, context) in self.contexts.iter() {
@@ -44,26 +71,38 @@ impl Analysis<'_> {
                 }
             }
         }
-        let mut trails: Vec<Trail> = verdicts.into_values().flatten().collect();
-        trails.retain(|trail| worst_guard == Guard::Opaque || !self.passes_opaque_guard(trail));
-        trails.sort_by_key(|trail| trail.steps.len());
-        trails.retain(|trail| {
-            let is_new = trail.steps.iter().all(|(_, step)| !blamed.contains(&step.site));
-            blamed.insert(trail.steps[0].1.site);
-            is_new
-        });
-        trails.iter().map(|trail| self.explain(trail)).collect()
+        verdicts.into_values().flatten().collect()
     }
 
-    /// Whether a caller asked a procedure about the value before it passed it on.
-    fn passes_opaque_guard(&self, trail: &Trail) -> bool {
-        let source = trail.failure.value.origin.map(|origin| self.outline.span(origin.expr));
-        self.callers(trail.steps[0].0, source).any(|(caller, site)| {
-            let mut steps = self.contexts[caller].steps.iter();
-            steps.any(|step| {
-                step.site == site && step.guard == Guard::Opaque && self.is_users(caller, step)
-            })
-        })
+    /// A call on the value's way to the failure that stands behind a test that types cannot follow.
+    fn guarded_call(&self, trail: &Trail) -> Option<ExprId> {
+        // A part of some data, or a value that a test narrowed, may have been made anywhere.
+        let origin = trail.failure.value.origin.filter(|origin| {
+            let is_part = matches!(
+                self.outline.kind(origin.expr),
+                ExprKind::Prim(Prim::Car | Prim::Cdr | Prim::VectorRef, _)
+                    | ExprKind::Record(_, RecordOp::Get(_), _)
+            );
+            !origin.is_use && !is_part
+        });
+        let source = origin.map(|origin| self.outline.span(origin.expr));
+        let mut context = trail.steps[0].0;
+        loop {
+            let Task::Clause(lambda, _) = self.contexts[context].task else { return None };
+            let (caller, site) = self.contexts[context].caller?;
+            let is_thunk =
+                matches!(self.outline.kind(site), ExprKind::Call(_, args) if args.is_empty());
+            if source.map_or(is_thunk, |source| contains(self.outline.span(lambda), source)) {
+                return None;
+            }
+            let is_guarded = |step: &Step| {
+                step.site == site && step.guard > Guard::Types && self.is_users(caller, step)
+            };
+            if self.contexts[caller].steps.iter().any(is_guarded) {
+                return Some(site);
+            }
+            context = caller;
+        }
     }
 
     pub(super) fn is_users(&self, context: ContextId, step: &Step) -> bool {
@@ -71,7 +110,7 @@ impl Analysis<'_> {
     }
 
     fn trail<'a>(&'a self, dooms: &Dooms, context: ContextId, step: &'a Step) -> Option<Trail<'a>> {
-        if self.contexts[context].is_handled
+        if self.is_excused(context, step)
             || step.callees.iter().any(|callee| dooms[*callee].is_none())
         {
             return None;

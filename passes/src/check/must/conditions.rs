@@ -129,6 +129,12 @@ impl Analysis<'_> {
         let (outer, outer_test, mut inner) = (frame.guard, frame.undecided, frame.guard);
         if sides.iter().all(Option::is_some) {
             (inner, frame.undecided) = (outer.max(self.guard_of(test)), Some(test));
+            // A truth value that was kept in a variable stands for the comparison that made it.
+            let is_flag =
+                |var| frame.locals.get(&var).is_some_and(|it| it.kinds() == Kinds::BOOLEAN);
+            if inner == Guard::Types && self.outline.mentions(test).any(is_flag) {
+                inner = Guard::Comparison;
+            }
         }
         let (mut joined, mut after) = (Sides::default(), outer);
         for (side, branch) in sides.into_iter().zip(branches) {

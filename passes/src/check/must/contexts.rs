@@ -7,6 +7,7 @@
 
 use super::Analysis;
 use super::frame::{Frame, Guard, Problem, Step};
+use super::handlers::Shelter;
 use super::store::{CellId, Shape};
 use super::value::{Object, Value};
 use untag_ir::core::{Clause, ExprId, VarId};
@@ -45,8 +46,7 @@ pub(super) struct Context {
     anchor: ContextId,
     /// The call by which the user's code entered the library, and how many calls have followed.
     pub entry: Option<(ExprId, u32)>,
-    /// Whether an exception handler is installed.
-    pub is_handled: bool,
+    pub shelter: Shelter,
     /// The parameters, then the captured variables.
     pub inputs: Vec<CellId>,
     pub result: CellId,
@@ -60,7 +60,7 @@ pub(super) struct Context {
 }
 
 /// What tells a context from the others of its task.
-pub(super) type Key = (Task, bool, Option<ExprId>, Option<ContextId>);
+pub(super) type Key = (Task, Shelter, Option<ExprId>, Option<ContextId>);
 
 #[derive(Clone, Copy)]
 pub(super) enum Arguments<'a> {
@@ -83,7 +83,7 @@ impl<'p> Analysis<'p> {
             caller: None,
             anchor: id,
             entry: None,
-            is_handled: false,
+            shelter: Shelter::None,
             inputs: (0..inputs).map(|_| self.store.cell()).collect(),
             result: self.store.cell(),
             accepted: Vec::new(),
@@ -121,20 +121,16 @@ impl<'p> Analysis<'p> {
         };
         let (cost, inputs) =
             (procedure.size + CONTEXT_COST, clause.vars().count() + procedure.captured.len());
-        let is_handled = self.contexts[caller].is_handled || self.installs_handler(site);
+        let shelter = self.shelter(caller, site);
         let [by_chain, by_site] =
             self.precision(task, entry.map(|entry| entry.1), !turns.is_empty());
-        let key = (
-            task,
-            is_handled,
-            by_site.then_some(site),
-            by_chain.then_some(anchor.unwrap_or(caller)),
-        );
+        let key =
+            (task, shelter, by_site.then_some(site), by_chain.then_some(anchor.unwrap_or(caller)));
         let context = self.keyed.get(&key).copied().unwrap_or_else(|| {
             let id = self.add_context(task, inputs);
             let context = &mut self.contexts[id];
-            (context.caller, context.entry, context.is_handled) =
-                (Some((caller, site)), entry, is_handled);
+            (context.caller, context.entry, context.shelter) =
+                (Some((caller, site)), entry, shelter);
             context.anchor = anchor.unwrap_or(id);
             *self.spent.entry(task).or_default() += cost;
             self.keyed.insert(key, id);
@@ -156,12 +152,6 @@ impl<'p> Analysis<'p> {
         }
     }
 
-    fn installs_handler(&self, site: ExprId) -> bool {
-        self.outline
-            .operation_name(site)
-            .is_some_and(|name| self.handler_installers.iter().any(|installer| installer == name))
-    }
-
     /// Calls whatever `callee` may be. `operand` is the expression that gave it.
     pub(super) fn call(
         &mut self,
@@ -178,6 +168,9 @@ impl<'p> Analysis<'p> {
         let mut returned =
             Return { value: Value::default(), accepted: vec![Kinds::NONE; listed.len()] };
         let mut step = self.step(frame, site);
+        if !callee.kinds().is_within(Kinds::PROCEDURE) {
+            self.cast_doubt(frame, &mut step, Problem::Kind(Kinds::PROCEDURE), callee);
+        }
         for closure in callee.objects_of(Kinds::PROCEDURE) {
             let Shape::Closure(lambda) = self.store.objects[closure.id].shape else { continue };
             for (index, clause, inputs) in self.matching_clauses(frame.context, site, lambda, args)

@@ -5,7 +5,7 @@
 use super::Analysis;
 use super::conditions::{Side, is_test, join_sides};
 use super::contexts::{Arguments, ContextId};
-use super::frame::{Frame, Problem, Step};
+use super::frame::{Failure, Frame, Problem, Step};
 use super::store::Shape;
 use super::value::{Object, Origin, Value};
 use smallvec::SmallVec;
@@ -89,7 +89,21 @@ impl Analysis<'_> {
     pub(super) fn step(&self, frame: &Frame, site: ExprId) -> Step {
         let is_one_case =
             frame.undecided.is_some_and(|test| self.outline.span(test) == self.outline.span(site));
-        Step { site, guard: frame.guard, is_one_case, failure: None, callees: SmallVec::new() }
+        let (guard, test, callees) = (frame.guard, frame.undecided, SmallVec::new());
+        Step { site, guard, test, is_one_case, failure: None, doubt: None, callees }
+    }
+
+    /// Notes that a check may refuse `value`, if it is the library's.
+    pub(super) fn cast_doubt(
+        &self,
+        frame: &Frame,
+        step: &mut Step,
+        problem: Problem,
+        value: &Value,
+    ) {
+        if self.contexts[frame.context].entry.is_some() {
+            step.doubt = Some(Box::new(Failure { problem, operand: None, value: value.clone() }));
+        }
     }
 
     pub(super) fn fail<T>(

@@ -60,7 +60,7 @@ impl Analysis<'_> {
     }
 
     /// The calls that led to a context, back to the procedure that holds `source`.
-    pub(super) fn callers(
+    fn callers(
         &self,
         context: ContextId,
         source: Option<Span>,

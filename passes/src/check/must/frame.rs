@@ -46,6 +46,10 @@ pub(super) struct Step {
     pub is_one_case: bool,
     /// Set when it fails for every value that arrives.
     pub failure: Option<Box<Failure>>,
+    /// Set when a check of the library's fails for some of the values that arrive.
+    pub doubt: Option<Box<Failure>>,
+    /// The innermost test before it that can go either way.
+    pub test: Option<ExprId>,
     /// Every context that it calls. Empty if it may call something unknown.
     pub callees: SmallVec<[ContextId; 1]>,
 }

@@ -5,7 +5,7 @@
 //! types given by an abstract heap, which also makes it sound under mutation.
 //!
 //! The program is analysed as it runs; then again with each of the user's procedures also called
-//! on unknown arguments. Cells only grow and contexts are finitely many, so both rounds end.
+//! on unknown arguments. Cells only grow and contexts are finitely many, so each round ends.
 
 mod blame;
 mod conditions;
@@ -13,15 +13,22 @@ mod contexts;
 mod evaluate;
 mod explain;
 mod frame;
+mod handlers;
+mod library;
 mod operations;
+mod risks;
 mod scopes;
 mod store;
 mod value;
 
 use super::Options;
-use crate::systems::outline::Outline;
+use super::probes::uncalled_procedures;
+use crate::systems::outline::{Outline, contains};
 use contexts::{Arguments, Context, ContextId, Key, Task};
 use frame::{Frame, Guard};
+use handlers::Shelter;
+use library::LibraryChecks;
+pub(crate) use library::NO_LIST;
 use scopes::Scopes;
 use store::{CellId, Shape, Store};
 use untag_ir::core::{ExprId, VarId};
@@ -31,7 +38,7 @@ use value::{Object, Value};
 pub(crate) struct Analysis<'p> {
     outline: &'p Outline<'p>,
     scopes: Scopes,
-    handler_installers: Vec<String>,
+    catching_sites: HashSet<ExprId>,
     store: Store,
     globals: IdMap<VarId, Option<CellId>>,
     contexts: Arena<ContextId, Context>,
@@ -43,6 +50,9 @@ pub(crate) struct Analysis<'p> {
     guards: HashMap<ExprId, Guard>,
     /// The calls that must fail, in the order of the source.
     pub errors: Vec<Diagnostic>,
+    /// The calls that fail if they are reached, behind a test of what their callers pass.
+    pub suspects: Vec<Diagnostic>,
+    pub library: LibraryChecks,
     /// Whether the program can see a pair change.
     pub mutates_pairs: bool,
 }
@@ -52,7 +62,7 @@ impl<'p> Analysis<'p> {
         let mut analysis = Analysis {
             outline,
             scopes: Scopes::new(outline),
-            handler_installers: options.handler_installers.clone(),
+            catching_sites: handlers::catching_sites(outline, options),
             store: Store::default(),
             globals: IdMap::default(),
             contexts: Arena::default(),
@@ -61,20 +71,35 @@ impl<'p> Analysis<'p> {
             spent: HashMap::default(),
             guards: HashMap::default(),
             errors: Vec::new(),
+            suspects: Vec::new(),
+            library: LibraryChecks::default(),
             mutates_pairs: false,
         };
-        let mut blamed = HashSet::default();
+        let (mut blamed, mut library) = (HashSet::default(), LibraryChecks::default());
         analysis.run_program();
-        let mut errors = analysis.blame(Guard::Comparison, &mut blamed);
+        let mut errors = analysis.blame(Guard::Types, &mut blamed);
+        let mut suspects = analysis.blame(Guard::Opaque, &mut blamed.clone());
+        analysis.judge_library(&mut library, |_| true);
+
         analysis.run_every_procedure();
+        let uncalled = uncalled_procedures(outline).into_iter();
+        let uncalled: Vec<Span> =
+            uncalled.filter_map(|var| Some(outline.span(outline.top_level[var]?))).collect();
+        if !uncalled.is_empty() {
+            analysis
+                .judge_library(&mut library, |span| uncalled.iter().any(|it| contains(*it, span)));
+        }
+        errors.extend(analysis.blame(Guard::Types, &mut blamed));
+        analysis.run_guarded_procedures();
         errors.extend(analysis.blame(Guard::Opaque, &mut blamed));
         errors.sort_by_key(|error| error.labels[0].0);
-        Analysis { errors, ..analysis }
+        suspects.retain(|it| errors.iter().all(|error| error.labels[0].0 != it.labels[0].0));
+        Analysis { errors, suspects, library, ..analysis }
     }
 
     /// The checks and calls that can run while a handler is installed.
     pub fn handled_places(&self) -> HashSet<Span> {
-        let handled = self.contexts.values().filter(|context| context.is_handled);
+        let handled = self.contexts.values().filter(|context| context.shelter != Shelter::None);
         handled
             .flat_map(|context| &context.steps)
             .map(|step| self.outline.span(step.site))
@@ -84,7 +109,7 @@ impl<'p> Analysis<'p> {
     /// For a call of a top-level procedure that returns: the kinds of its arguments and its result.
     pub fn kinds_of_call(&mut self, var: VarId, count: usize) -> (Vec<Kinds>, Kinds) {
         let (mutates_pairs, key) =
-            (self.mutates_pairs, (Task::Probe(var, count), false, None, None));
+            (self.mutates_pairs, (Task::Probe(var, count), Shelter::None, None, None));
         let probe = self.keyed.get(&key).copied().unwrap_or_else(|| self.add_context(key.0, 0));
         self.keyed.insert(key, probe);
         self.settle();
@@ -141,6 +166,22 @@ impl<'p> Analysis<'p> {
                 self.settle();
             }
         }
+    }
+
+    /// Calls with unknown arguments the inner procedures that hold a failure behind a test, so
+    /// that only what fails whatever their callers pass still fails.
+    fn run_guarded_procedures(&mut self) {
+        let places = self.guarded_failures();
+        let holds_one = |lambda| places.iter().any(|it| contains(self.outline.span(lambda), *it));
+        let closures = self
+            .store
+            .objects
+            .iter()
+            .filter(|(_, it)| matches!(it.shape, Shape::Closure(lambda) if holds_one(lambda)));
+        let closures: Vec<Object> =
+            closures.map(|(id, _)| Object { id, kind: Kinds::PROCEDURE }).collect();
+        closures.into_iter().for_each(|closure| self.store.escape(&Value::object(closure)));
+        self.settle();
     }
 
     /// Runs contexts until no cell grows.

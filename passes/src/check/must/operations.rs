@@ -22,14 +22,21 @@ impl Analysis<'_> {
         args: &[ExprId],
     ) -> Option<Value> {
         let values = self.evaluate_all(frame, args)?;
+        let mut step = self.step(frame, site);
         for (index, (arg, value)) in args.iter().zip(&values).enumerate() {
             if let Some(problem) = self.refusal(prim, index, &values) {
                 return self.fail(frame, site, problem, Some(*arg), value);
             }
-            self.narrow(frame, site, *arg, value, prim.info().param(index).kinds())?;
+            let kinds = prim.info().param(index).kinds();
+            // An integer that is too large is out of range, not of a wrong type.
+            let large = if kinds == Kinds::FIXNUM { Kinds::BIGNUM } else { Kinds::NONE };
+            if !value.kinds().is_within(kinds | large) {
+                self.cast_doubt(frame, &mut step, Problem::Kind(kinds), value);
+            }
+            self.narrow(frame, site, *arg, value, kinds)?;
         }
         if !matches!(prim, Prim::Apply | Prim::CallWithContinuation) {
-            frame.steps.push(self.step(frame, site));
+            frame.steps.push(step);
         }
         frame.may_leave |= prim.info().result.kinds().is_empty();
         match prim.info().sharing {
@@ -169,7 +176,11 @@ impl Analysis<'_> {
         let Some(record) = self.with_shape(&values[0], shape).non_empty() else {
             return self.fail(frame, site, Problem::Record(id), Some(args[0]), &values[0]);
         };
-        frame.steps.push(self.step(frame, site));
+        let mut step = self.step(frame, site);
+        if record.unknown != values[0].unknown || record.objects != values[0].objects {
+            self.cast_doubt(frame, &mut step, Problem::Record(id), &values[0]);
+        }
+        frame.steps.push(step);
         self.refine(frame, site, args[0], &values[0], record.clone());
         let field = Some(field as usize);
         let Some(stored) = values.get(1) else {
@@ -198,7 +209,7 @@ impl Analysis<'_> {
     }
 
     /// The cells that may be the field of the value's known objects. With no index, any field.
-    fn cells(&self, value: &Value, shape: Shape, index: Option<usize>) -> Vec<CellId> {
+    pub(super) fn cells(&self, value: &Value, shape: Shape, index: Option<usize>) -> Vec<CellId> {
         let fields = value.objects_of(shape.kind()).flat_map(|object| {
             let layout = &self.store.objects[object.id];
             match index {
