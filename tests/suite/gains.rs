@@ -164,3 +164,38 @@ fn neither_a_handler_nor_apply_stops_a_region() {
 (display (guard (e (#t 0)) (all (read))))";
     Counts::of(source, "5000", &[]).frees_nearly_all();
 }
+
+#[test]
+fn a_loop_frees_the_lists_that_it_splices() {
+    let source = "
+(define (rows n width)
+  (let ((table (list '() '())))
+    (do ((i n (- i 1))) ((= i 0) table)
+      (let ((row (do ((j width (- j 1)) (row '() (cons j row))) ((= j 0) row))))
+        (if (null? (car table)) (set-car! table row) (set-cdr! (car table) row))))))
+(define turns (read))
+(define width (read))
+(display (do ((i 0 (+ i 1)) (last #f (rows 10 width))) ((>= i turns) (length (car last)))))";
+    Counts::of(source, "2000 100", &[]).frees_nearly_all();
+}
+
+#[test]
+fn a_complex_operand_leaves_the_other_numbers_raw() {
+    let source = "
+(display (do ((i (read) (- i 1)) (z .6+.8i (* z .6+.8i)) (sum 0. (+ sum (* 2. (real-part z)))))
+             ((= i 0) sum)))";
+    let counts = Counts::of(source, "100000", &[]);
+    assert!(counts.get("optimized", "checks") * 3 < counts.get("baseline", "checks"));
+    counts.removes("tags");
+}
+
+#[test]
+fn many_short_vectors_keep_their_fields_apart() {
+    let entries: String = (0..50).map(|n| format!("(vector \"a\" (list {n}))")).collect();
+    let source = format!(
+        "(define entries (list {entries}))
+         (do ((i (read) (- i 1))) ((= i 0))
+           (for-each (lambda (e) (string-length (vector-ref e 0)) (car (vector-ref e 1))) entries))"
+    );
+    Counts::of(&source, "2000", &[]).removes("checks");
+}

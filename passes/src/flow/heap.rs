@@ -27,6 +27,12 @@ pub(super) enum ObjectKind {
     Crowd,
 }
 
+/// What the objects behind one summary share: their kind and, if they are vectors, how many fields.
+/// Short vectors of two lengths are seldom of one type.
+type Sort = (ObjectKind, usize);
+
+const CLOSURES: Sort = (ObjectKind::Crowd, 0);
+
 pub(super) struct ObjectData {
     pub(super) kind: ObjectKind,
     pub(super) kinds: Kinds,
@@ -54,7 +60,7 @@ pub(super) struct Heap {
     /// The most objects of one sort that a set tells apart.
     max_alike: usize,
     /// For each sort, the summary of last resort.
-    widest: HashMap<ObjectKind, Object>,
+    widest: HashMap<Sort, Object>,
     interner: Interner,
     unions: HashMap<(Members, Members), Option<Members>>,
     filtered: HashMap<(Members, Filter), (Option<Members>, Kinds)>,
@@ -75,7 +81,7 @@ impl Heap {
         };
         let crowd = heap.add(ObjectKind::Crowd, Kinds::PROCEDURE, Vec::new());
         heap.objects[crowd].is_summary = true;
-        heap.widest.insert(ObjectKind::Crowd, crowd);
+        heap.widest.insert(CLOSURES, crowd);
         heap
     }
 
@@ -169,10 +175,11 @@ impl Heap {
         nodes: &mut Arena<Node, NodeData>,
     ) -> Option<Members> {
         let with_sort = |&object: &Object| match self.objects[object].kind {
-            ObjectKind::Closure(_) => (ObjectKind::Crowd, object),
-            kind => (kind, object),
+            ObjectKind::Closure(_) => (CLOSURES, object),
+            ObjectKind::Vector => ((ObjectKind::Vector, self.objects[object].fields.len()), object),
+            kind => ((kind, 0), object),
         };
-        let mut all: Vec<(ObjectKind, Object)> =
+        let mut all: Vec<(Sort, Object)> =
             self.members(a).iter().chain(self.members(b)).map(with_sort).collect();
         all.sort_unstable();
         all.dedup();
@@ -188,19 +195,19 @@ impl Heap {
     /// Objects of one sort as they are, or if they are too many or have a summary, only summaries.
     fn summarise(
         &mut self,
-        sort: ObjectKind,
+        sort: Sort,
         objects: Vec<Object>,
         nodes: &mut Arena<Node, NodeData>,
     ) -> Vec<Object> {
         let mut summaries: Vec<Object> =
             objects.iter().copied().filter(|&o| self.objects[o].is_summary).collect();
-        let limit = if sort == ObjectKind::Crowd { 2 * self.max_alike } else { self.max_alike };
+        let limit = if sort == CLOSURES { 2 * self.max_alike } else { self.max_alike };
         if summaries.is_empty() && objects.len() <= limit {
             return objects;
         }
         let widest = self.widest.get(&sort).copied();
         if summaries.len() > MAX_SUMMARIES
-            || sort == ObjectKind::Crowd
+            || sort == CLOSURES
             || widest.is_some_and(|w| summaries.contains(&w))
         {
             summaries = vec![widest.unwrap_or_else(|| self.add_summary(objects[0], nodes))];
@@ -218,14 +225,15 @@ impl Heap {
     }
 
     fn add_summary(&mut self, like: Object, nodes: &mut Arena<Node, NodeData>) -> Object {
-        let ObjectData { kind, kinds, ref fields, .. } = self.objects[like];
+        let ObjectData { kind, kinds, ref fields, length, .. } = self.objects[like];
         let mut node = || nodes.alloc(NodeData::new(Filter { kinds: Kinds::ANY, shape: None }));
-        let count = if kind == ObjectKind::Vector { 1 } else { fields.len() };
+        let count = fields.len();
         let fields: Vec<Field> =
             (0..count).map(|_| Field { read: node(), write: node() }).collect();
         self.pending_edges.extend(fields.iter().map(|field| (field.write, field.read)));
         let summary = self.add(kind, kinds, fields);
         self.objects[summary].is_summary = true;
+        self.objects[summary].length = length.filter(|_| count > 1);
         summary
     }
 

@@ -19,6 +19,7 @@ pub(crate) struct Set {
 pub(crate) struct Hints {
     pub(crate) fixnum: bool,
     pub(crate) flonum: bool,
+    pub(crate) complex: bool,
     /// A number of which the text says nothing, such as one that was read.
     pub(crate) unknown: bool,
 }
@@ -37,6 +38,7 @@ impl Set {
         let hints = Hints {
             fixnum: numbers.meets(Kinds::FIXNUM) && !numbers.meets(Kinds::FLONUM),
             flonum: numbers.meets(Kinds::FLONUM) && !numbers.meets(Kinds::FIXNUM),
+            complex: numbers == Kinds::COMPNUM,
             unknown: (Kinds::FIXNUM | Kinds::FLONUM).is_within(numbers),
         };
         Set { kinds, hints, members: None }
@@ -44,22 +46,32 @@ impl Set {
 }
 
 impl Hints {
-    pub(super) const NONE: Hints = Hints { fixnum: false, flonum: false, unknown: false };
+    pub(super) const NONE: Hints =
+        Hints { fixnum: false, flonum: false, complex: false, unknown: false };
+
+    pub(crate) fn is_only_complex(self) -> bool {
+        self == Hints { complex: true, ..Hints::NONE }
+    }
 
     pub(super) fn or(self, other: Hints) -> Hints {
         Hints {
             fixnum: self.fixnum | other.fixnum,
             flonum: self.flonum | other.flonum,
+            complex: self.complex | other.complex,
             unknown: self.unknown | other.unknown,
         }
     }
 
     /// For the result of arithmetic on the two.
     pub(super) fn combined(self, other: Hints) -> Hints {
+        if let Some(complex) = [self, other].into_iter().find(|hints| hints.is_only_complex()) {
+            return complex;
+        }
         let is_open = |a: Hints, b: Hints| a.unknown && (b.unknown || b.fixnum);
         Hints {
             fixnum: self.fixnum && other.fixnum,
             flonum: self.flonum || other.flonum,
+            complex: self.complex || other.complex,
             unknown: is_open(self, other) || is_open(other, self),
         }
     }
@@ -68,6 +80,7 @@ impl Hints {
         Hints {
             fixnum: self.fixnum && kinds.meets(Kinds::FIXNUM),
             flonum: self.flonum && kinds.meets(Kinds::FLONUM),
+            complex: self.complex && kinds.meets(Kinds::COMPNUM),
             unknown: self.unknown && kinds.meets(Kinds::NUMBER),
         }
     }

@@ -9,6 +9,7 @@
 mod plan;
 
 use crate::edit::{Builder, split_block};
+use crate::graph::may_capture;
 use crate::liveness::Liveness;
 use crate::pipeline::Context;
 use plan::Planner;
@@ -38,7 +39,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
             }
         }
     }
-    let liveness = Liveness::new(program, context);
+    let (liveness, may_capture) = (Liveness::new(program, context), may_capture(program));
     let mut plans: IdMap<FuncId, Option<std::rc::Rc<[Region]>>> = IdMap::default();
     let mut is_tidy: IdMap<FuncId, bool> = IdMap::default();
     for (members, is_recursive) in &liveness.components {
@@ -59,7 +60,8 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                 );
             }
             if !worth.is_clear() {
-                let planner = Planner::new(function, labelled, worth, *is_recursive);
+                let planner =
+                    Planner::new(function, labelled, worth, *is_recursive, may_capture[id]);
                 let body = planner.body().filter(|_| id != program.main);
                 is_tidy[id] = body.is_some();
                 plans[id] = Some(planner.within_loops().into_iter().chain(body).collect());

@@ -27,6 +27,8 @@ pub(super) struct Planner<'a> {
     definitions: Definitions,
     predecessors: IdMap<BlockId, Vec<BlockId>>,
     is_recursive: bool,
+    /// A continuation may lead from any block to an earlier one.
+    may_capture: bool,
 }
 
 impl<'a> Planner<'a> {
@@ -35,6 +37,7 @@ impl<'a> Planner<'a> {
         labelled: &'a Labelled,
         worth: Labels,
         is_recursive: bool,
+        may_capture: bool,
     ) -> Planner<'a> {
         Planner {
             function,
@@ -45,6 +48,7 @@ impl<'a> Planner<'a> {
             definitions: Definitions::new(function),
             predecessors: predecessors(function),
             is_recursive,
+            may_capture,
         }
     }
 
@@ -57,12 +61,34 @@ impl<'a> Planner<'a> {
                 .filter(|(_, site)| contains(site.place.block))
                 .map(|(label, _)| label),
         );
+        let older = self.made_before(&contains);
         let mut stores = self.labelled.stores.iter().filter(|store| contains(store.block));
         let leaks = stores.any(|store| {
-            store.targets.ones().any(|target| target != OUTER && !made[target])
+            store.targets.ones().any(|target| older[target] && !made[target])
                 && !self.labelled.reach(store.values.clone()).is_disjoint(&made)
         });
         (!leaks).then_some(made)
+    }
+
+    /// The labels whose objects can exist while these blocks run, apart from [`OUTER`].
+    fn made_before(&self, contains: impl Fn(BlockId) -> bool) -> Labels {
+        let mut pending: Vec<BlockId> = self
+            .function
+            .blocks
+            .ids()
+            .filter(|&block| self.may_capture || contains(block))
+            .collect();
+        let mut leads_there: IdMap<BlockId, bool> = IdMap::default();
+        while let Some(block) = pending.pop() {
+            if !std::mem::replace(&mut leads_there[block], true) {
+                pending.extend(&self.predecessors[block]);
+            }
+        }
+        let mut labels = self.labelled.no_labels();
+        labels.insert_range(OUTER + 1..self.labelled.first_local());
+        let sites = self.labelled.local_sites().filter(|(_, site)| leads_there[site.place.block]);
+        labels.extend(sites.map(|(label, _)| label));
+        labels
     }
 
     fn leads_into(&self, made: &Labels, values: impl IntoIterator<Item = Value>) -> bool {
@@ -171,9 +197,7 @@ impl<'a> Planner<'a> {
         let entries = self.predecessors[*header].iter().filter(|from| !members.contains(*from));
         let given =
             entries.flat_map(|&from| blocks[from].end.args()).chain(&live.on_entry[*header]);
-        if self.may_store_into(&made, given.copied()) {
-            return None;
-        }
+        let may_store_into_given = self.may_store_into(&made, given.copied());
 
         let is_usual = |latch: BlockId| blocks[latch].is_cold == blocks[*header].is_cold;
         let mut on_each_turn = in_order.iter().copied().filter(|&block| {
@@ -185,14 +209,19 @@ impl<'a> Planner<'a> {
         if let Some(turn) =
             on_each_turn.find(|&block| !self.leads_into(&made, self.live_at(live, block)))
         {
+            // What the loop was given is out of reach from `turn` on.
+            let mut stores = self.labelled.stores.iter().map(|store| store.block);
+            let is_valid = !may_store_into_given
+                || !stores.any(|at| members.contains(&at) && !self.dominators.dominates(turn, at));
             let region = Region { turn: Some((turn, Vec::new())), ..Region::default() };
-            return self.has_garbage(&made, &[], only_warm).then_some((region, made));
+            return (is_valid && self.has_garbage(&made, &[], only_warm)).then_some((region, made));
         }
         // A survivor may end up older than the mark, so nothing may be stored into one.
         let carried = &blocks[*header].params;
         let mut kept = self.labelled.reach(self.labelled.of(carried.iter().copied()));
         kept.intersect_with(&made);
-        let is_valid = !self.may_store_into(&made, carried.iter().copied())
+        let is_valid = !may_store_into_given
+            && !self.may_store_into(&made, carried.iter().copied())
             && !self.leads_into(&made, live.on_entry[*header].iter().copied());
         let is_useful = is_valid && self.has_garbage(&made, carried, only_warm);
         let ends = latches.iter().map(|&latch| (latch, self.survivors(latch, &made))).collect();

@@ -16,6 +16,8 @@ pub(super) enum Guess {
     Flonum,
     /// The program makes both.
     Either,
+    /// The program makes neither, so a guard would fail.
+    Complex,
 }
 
 /// By the numbers that can flow to each value; failing that, by those that it is computed with.
@@ -23,6 +25,7 @@ pub(super) fn guesses(function: &Function, hints: impl Fn(Value) -> Hints) -> Id
     let mut guesses: IdMap<Value, Guess> = IdMap::default();
     for value in function.values.ids() {
         guesses[value] = match hints(value) {
+            hints if hints.is_only_complex() => Guess::Complex,
             Hints { fixnum: true, flonum: true, .. } => Guess::Either,
             Hints { flonum: true, .. } => Guess::Flonum,
             Hints { fixnum: true, unknown: false, .. } => Guess::Fixnum,
@@ -50,6 +53,7 @@ pub(super) fn guesses(function: &Function, hints: impl Fn(Value) -> Hints) -> Id
 /// beside it is known to be.
 pub(super) fn likely_kinds(guess: Guess, prim: Prim, other: Kinds) -> SmallVec<[Kinds; 2]> {
     match guess {
+        Guess::Complex => smallvec![],
         _ if prim.flonum_method().is_none() && prim != Prim::Inexact => smallvec![Kinds::FIXNUM],
         Guess::Fixnum => smallvec![Kinds::FIXNUM],
         Guess::Flonum => smallvec![Kinds::FLONUM],

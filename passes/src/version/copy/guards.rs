@@ -3,9 +3,9 @@
 use super::Writer;
 use crate::arithmetic::{self, Operand};
 use crate::flat::Flat;
-use crate::version::guess::likely_kinds;
+use crate::version::guess::{Guess, likely_kinds};
 use crate::version::points::Path;
-use untag_ir::ssa::{BlockId, Inst, Purpose, Test, Value};
+use untag_ir::ssa::{BlockId, Inst, Op, Purpose, Test, Value};
 use untag_ir::{Kinds, Prim};
 
 impl Writer<'_, '_> {
@@ -78,6 +78,20 @@ impl Writer<'_, '_> {
             self.request(point, &[], Path::Cold);
         }
         !likely.is_empty()
+    }
+
+    pub(super) fn is_likely_complex(&self, inst: &Inst) -> bool {
+        inst.args.iter().any(|&arg| self.source.guesses[arg] == Guess::Complex)
+    }
+
+    /// Goes straight to the runtime's method where that cannot fail, as no fast case would apply.
+    pub(super) fn copy_complex(&mut self, prim: Prim, inst: &Inst) {
+        let is_total = matches!(prim, Prim::Add | Prim::Sub | Prim::Mul)
+            && self.operands(inst).iter().all(|operand| operand.kinds.is_within(Kinds::NUMBER));
+        self.copy_inst(&Inst {
+            op: if is_total { Op::Prim(prim) } else { inst.op },
+            ..inst.clone()
+        });
     }
 
     /// Writes the fast case for operands whose kinds are known. Returns false if there is none.

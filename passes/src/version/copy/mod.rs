@@ -169,6 +169,7 @@ impl Writer<'_, '_> {
         for inst in &block.insts {
             match inst.op {
                 Op::Const(_) => {}
+                Op::Generic(prim) if self.is_likely_complex(inst) => self.copy_complex(prim, inst),
                 Op::Generic(prim) if !self.is_fallback && self.guard(id, prim, inst) => return,
                 Op::Generic(prim) if !self.is_fallback && self.specialise(id, prim, inst) => {}
                 _ => self.copy_inst(inst),
