@@ -11,6 +11,9 @@ const FRAGMENTS: &str = "( ) () [ ] . ... _ ' ` , ,@ #( #u8( #; #| |# \" | \\ #\
     \r \0 λ else => define define-syntax define-record-type define-library import export begin \
     lambda let let-syntax set! syntax-rules quote cond-expand only rename eval car";
 
+const TOKEN_PARTS: &str = "# #\\ #\\x \\x \\ ; | \" . + - / @ i e 0 9 .5 e999 inf.0 nan.0 #x #b #e #i #t #f \
+    #0= #1# #u8( #( ( ) [ ] ' #; #| |# #! #!fold-case d800 110000 \n \r \t \x0c \0 é İ 𝑥 \u{feff}";
+
 /// SplitMix64, so that a seed gives the same input everywhere.
 struct Random(u64);
 
@@ -80,18 +83,48 @@ fn check(text: &[u8]) {
     output.program.iter().for_each(|program| untag_ir::core::verify(program).unwrap());
 }
 
-#[test]
-fn mutated_programs_are_expanded_or_refused() {
+/// Checks the text that `make` gives for each seed.
+fn fuzz(make: impl Fn(&mut Random, &[Vec<u8>]) -> Vec<u8>) {
     let setting = |name, default| env::var(name).map_or(default, |value| value.parse().unwrap());
     let (first, runs) = (setting("UNTAG_FUZZ_SEED", 0), setting("UNTAG_FUZZ_RUNS", 300));
     let corpus = corpus();
     for seed in first..first + runs {
-        let mut random = Random(seed);
-        let mut text = random.pick(&corpus).clone();
-        for _ in 0..=random.below(4) {
-            mutate(&mut random, &mut text, &corpus);
-        }
+        let text = make(&mut Random(seed), &corpus);
         let passed = panic::catch_unwind(|| check(&text)).is_ok();
         assert!(passed, "seed {seed}:\n{}", String::from_utf8_lossy(&text));
     }
+}
+
+#[test]
+fn mutated_programs_are_expanded_or_refused() {
+    fuzz(|random, corpus| {
+        let mut text = random.pick(corpus).clone();
+        for _ in 0..=random.below(4) {
+            mutate(random, &mut text, corpus);
+        }
+        text
+    });
+}
+
+#[test]
+fn mutated_data_are_read_or_refused() {
+    let parts: Vec<&str> = TOKEN_PARTS.split(' ').collect();
+    fuzz(|random, corpus| {
+        let donor = random.pick(corpus);
+        let mut text = [b"'(", &donor[some_datum(random, donor)], b")"].concat();
+        for _ in 0..=random.below(3) {
+            let at = random.below(text.len() + 1);
+            let token: String = (0..=random.below(4)).map(|_| *random.pick(&parts)).collect();
+            text.splice(at..at, token.into_bytes());
+        }
+        if random.below(8) == 0 {
+            let units = String::from_utf8_lossy(&text).encode_utf16().collect::<Vec<u16>>();
+            text = [0xfeff].iter().chain(&units).flat_map(|unit| unit.to_le_bytes()).collect();
+        }
+        if random.below(8) == 0 {
+            let at = random.below(text.len());
+            text[at] = random.below(256) as u8;
+        }
+        text
+    });
 }
