@@ -15,6 +15,7 @@ pub struct Span {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct SourceFile {
     pub name: String,
     /// Part of the language's own library. Errors are reported at the user's call instead.

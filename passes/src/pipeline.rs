@@ -10,6 +10,7 @@ use untag_ir::IdMap;
 use untag_ir::ssa::{self, FuncId, Program};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
 pub enum Level {
     /// The naive completion.
     O0,

@@ -18,6 +18,7 @@ define_id!(pub VarId, "x");
 define_id!(pub RecordId, "r");
 
 #[derive(Clone, Debug, Default)]
+#[non_exhaustive]
 pub struct Program {
     pub sources: Sources,
     pub names: Names,

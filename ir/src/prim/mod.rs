@@ -12,6 +12,7 @@ pub use table::Prim;
 use crate::{Kinds, Rep};
 
 #[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct PrimInfo {
     pub name: &'static str,
     pub params: &'static [Domain],

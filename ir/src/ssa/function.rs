@@ -7,6 +7,7 @@ define_id!(pub Value, "v");
 define_id!(pub BlockId, "b");
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub struct ValueData {
     pub rep: Rep,
     /// Every kind that the value can have where it is defined, as far as analyses have shown.
@@ -14,6 +15,7 @@ pub struct ValueData {
 }
 
 #[derive(Clone, Debug, Hash)]
+#[non_exhaustive]
 pub struct Block {
     pub params: Vec<Value>,
     pub insts: Vec<Inst>,
@@ -25,6 +27,7 @@ pub struct Block {
 }
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Function {
     pub name: Name,
     /// At most [`Function::MAX_RESULTS`].

@@ -31,6 +31,7 @@ define_id!(pub FuncId, "f");
 define_id!(pub GlobalId, "g");
 
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub struct Program {
     pub sources: Sources,
     pub names: Names,
