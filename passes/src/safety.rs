@@ -212,15 +212,12 @@ fn drop_unused_clauses(
     calls: impl Iterator<Item = IndirectCall>,
 ) {
     let mut used: HashSet<Option<FuncId>> = HashSet::default();
-    let mut crowd_counts: HashSet<Option<usize>> = HashSet::default();
+    let mut seen = HashSet::default();
     for (callees, count) in calls {
-        let skips_crowd = flow.is_crowded(callees) && !crowd_counts.insert(count);
-        let callees = if skips_crowd {
-            flow.closures_apart(callees).collect()
-        } else {
-            flow.closures(callees).collect::<Vec<ShapeId>>()
-        };
-        for shape in callees.into_iter().map(|shape| &program.shapes[shape]) {
+        let new_crowds = flow.crowds(callees).filter(|&crowd| seen.insert((crowd, count)));
+        let crowded = new_crowds.flat_map(|crowd| flow.crowd(crowd));
+        for shape in flow.closures_apart(callees).chain(crowded).map(|shape| &program.shapes[shape])
+        {
             match count {
                 Some(count) => used.extend(shape.clause_for(count).map(|clause| clause.function)),
                 None => used.extend(shape.clauses().iter().map(|clause| clause.function)),

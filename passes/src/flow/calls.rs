@@ -1,7 +1,7 @@
 //! The connecting constraints: arguments to parameters and results back, for each callee found.
 
 use super::graph::{Node, Rule};
-use super::heap::{Object, ObjectKind};
+use super::heap::{Arity, Object, ObjectKind};
 use super::rules::{Operands, Solver};
 use super::sets::Set;
 use untag_ir::ssa::{Callee, Clause, FuncId, Program, ShapeId};
@@ -14,8 +14,9 @@ enum Arguments {
     Spread(Node),
 }
 
-/// One call that stands for all calls of the crowd with some number of arguments.
+/// One call that stands for all calls of a crowd with some number of arguments.
 struct CrowdCall {
+    crowd: Arity,
     count: Option<usize>,
     arguments: Arguments,
     result: Node,
@@ -71,8 +72,10 @@ impl Solver<'_> {
         for object in self.objects(args[0]) {
             if self.calls.connected.insert((rule, object)) {
                 match self.heap.objects[object].kind {
-                    ObjectKind::Closure(shape) => self.call_closure(shape, &arguments, results[0]),
-                    ObjectKind::Crowd => self.call_crowd(&arguments, results[0]),
+                    ObjectKind::Closure(shape, _) => {
+                        self.call_closure(shape, &arguments, results[0])
+                    }
+                    ObjectKind::Crowd(crowd) => self.call_crowd(crowd, &arguments, results[0]),
                     _ => {}
                 }
             }
@@ -167,16 +170,20 @@ impl Solver<'_> {
         })
     }
 
-    fn call_crowd(&mut self, arguments: &Arguments, result: Node) {
+    fn call_crowd(&mut self, crowd: Arity, arguments: &Arguments, result: Node) {
         let count = if let Arguments::Each(args) = arguments { Some(args.len()) } else { None };
-        let known = self.calls.crowd_calls.iter().position(|call| call.count == count);
+        let known = self
+            .calls
+            .crowd_calls
+            .iter()
+            .position(|call| (call.crowd, call.count) == (crowd, count));
         let index = known.unwrap_or_else(|| {
             let arguments = match count {
                 Some(count) => Arguments::Each(self.fresh_nodes(count).into()),
                 None => Arguments::Spread(self.graph.add_node(Kinds::ANY)),
             };
             let result = self.graph.add_node(Kinds::ANY);
-            self.calls.crowd_calls.push(CrowdCall { count, arguments, result, served: 0 });
+            self.calls.crowd_calls.push(CrowdCall { crowd, count, arguments, result, served: 0 });
             self.calls.crowd_calls.len() - 1
         });
         let shared = self.calls.crowd_calls[index].arguments.clone();
@@ -184,11 +191,14 @@ impl Solver<'_> {
         self.connect(self.calls.crowd_calls[index].result, result);
     }
 
-    /// Connects the calls of the crowd to its new members. Returns whether there were any.
-    pub(super) fn serve_crowd(&mut self) -> bool {
+    /// Connects the calls of each crowd to its new members. Returns whether there were any.
+    pub(super) fn serve_crowds(&mut self) -> bool {
         let mut has_served = false;
         for index in 0..self.calls.crowd_calls.len() {
-            while let Some(&shape) = self.heap.crowd.get(self.calls.crowd_calls[index].served) {
+            let crowd = self.calls.crowd_calls[index].crowd;
+            while let Some(&shape) =
+                self.heap.crowd(crowd).get(self.calls.crowd_calls[index].served)
+            {
                 let call = &mut self.calls.crowd_calls[index];
                 call.served += 1;
                 let (arguments, result) = (call.arguments.clone(), call.result);

@@ -5,8 +5,8 @@
 
 use super::graph::{Filter, Node, NodeData};
 use super::sets::{Interner, Members, Set};
-use untag_ir::ssa::{ShapeId, Test};
-use untag_ir::{Arena, HashMap, HashSet, Id, Kinds, define_id};
+use untag_ir::ssa::{Shape, ShapeId, Test};
+use untag_ir::{Arena, HashMap, HashSet, Kinds, define_id};
 
 define_id!(pub(super) Object, "o");
 
@@ -22,16 +22,30 @@ pub(super) enum ObjectKind {
     /// Its one field is what is passed to it.
     Continuation,
     /// Every closure of one lambda.
-    Closure(ShapeId),
-    /// The closures that were too many to tell apart.
-    Crowd,
+    Closure(ShapeId, Arity),
+    /// The closures of one arity that were too many to tell apart.
+    Crowd(Arity),
+}
+
+/// The one small number of arguments that a lambda takes, if it has one. Crowds go by it so that
+/// the closures of an interpreter's code stay apart from the procedures that are its data.
+#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Arity(Option<u32>);
+
+impl Arity {
+    const MAX: u32 = 4;
+
+    pub(super) fn of(lambda: &Shape) -> Arity {
+        match lambda.clauses() {
+            [only] if !only.has_rest && only.required <= Arity::MAX => Arity(Some(only.required)),
+            _ => Arity(None),
+        }
+    }
 }
 
 /// What the objects behind one summary share: their kind and, if they are vectors, how many fields.
 /// Short vectors of two lengths are seldom of one type.
 type Sort = (ObjectKind, usize);
-
-const CLOSURES: Sort = (ObjectKind::Crowd, 0);
 
 pub(super) struct ObjectData {
     pub(super) kind: ObjectKind,
@@ -52,7 +66,7 @@ pub(super) struct Field {
 
 pub(super) struct Heap {
     pub(super) objects: Arena<Object, ObjectData>,
-    pub(super) crowd: Vec<ShapeId>,
+    crowds: HashMap<Arity, Vec<ShapeId>>,
     /// Inclusions that summaries call for, which the graph takes from here.
     pub(super) pending_edges: Vec<(Node, Node)>,
     /// Each summary with each object that it stands for.
@@ -68,9 +82,9 @@ pub(super) struct Heap {
 
 impl Heap {
     pub(super) fn new(max_alike: usize) -> Heap {
-        let mut heap = Heap {
+        Heap {
             objects: Arena::default(),
-            crowd: Vec::new(),
+            crowds: HashMap::default(),
             pending_edges: Vec::new(),
             covered: HashSet::default(),
             max_alike,
@@ -78,15 +92,11 @@ impl Heap {
             interner: Interner::default(),
             unions: HashMap::default(),
             filtered: HashMap::default(),
-        };
-        let crowd = heap.add(ObjectKind::Crowd, Kinds::PROCEDURE, Vec::new());
-        heap.objects[crowd].is_summary = true;
-        heap.widest.insert(CLOSURES, crowd);
-        heap
+        }
     }
 
-    pub(super) fn crowd_object() -> Object {
-        Object::from_index(0)
+    pub(super) fn crowd(&self, arity: Arity) -> &[ShapeId] {
+        self.crowds.get(&arity).map_or(&[], Vec::as_slice)
     }
 
     pub(super) fn add(&mut self, kind: ObjectKind, kinds: Kinds, fields: Vec<Field>) -> Object {
@@ -116,8 +126,8 @@ impl Heap {
         let ObjectData { kind, kinds, .. } = self.objects[object];
         kinds.meets(filter.kinds)
             && filter.shape.is_none_or(|(shape, is_wanted)| match kind {
-                ObjectKind::Fixed(own) | ObjectKind::Closure(own) => (own == shape) == is_wanted,
-                ObjectKind::Crowd => true,
+                ObjectKind::Fixed(own) | ObjectKind::Closure(own, _) => (own == shape) == is_wanted,
+                ObjectKind::Crowd(_) => true,
                 ObjectKind::Vector | ObjectKind::Continuation => !is_wanted,
             })
     }
@@ -175,7 +185,7 @@ impl Heap {
         nodes: &mut Arena<Node, NodeData>,
     ) -> Option<Members> {
         let with_sort = |&object: &Object| match self.objects[object].kind {
-            ObjectKind::Closure(_) => (CLOSURES, object),
+            ObjectKind::Closure(_, arity) => ((ObjectKind::Crowd(arity), 0), object),
             ObjectKind::Vector => ((ObjectKind::Vector, self.objects[object].fields.len()), object),
             kind => ((kind, 0), object),
         };
@@ -201,20 +211,21 @@ impl Heap {
     ) -> Vec<Object> {
         let mut summaries: Vec<Object> =
             objects.iter().copied().filter(|&o| self.objects[o].is_summary).collect();
-        let limit = if sort == CLOSURES { 2 * self.max_alike } else { self.max_alike };
+        let are_closures = matches!(sort.0, ObjectKind::Crowd(_));
+        let limit = if are_closures { 2 * self.max_alike } else { self.max_alike };
         if summaries.is_empty() && objects.len() <= limit {
             return objects;
         }
         let widest = self.widest.get(&sort).copied();
         if summaries.len() > MAX_SUMMARIES
-            || sort == CLOSURES
+            || are_closures
             || widest.is_some_and(|w| summaries.contains(&w))
         {
-            summaries = vec![widest.unwrap_or_else(|| self.add_summary(objects[0], nodes))];
+            summaries = vec![widest.unwrap_or_else(|| self.add_summary(sort.0, objects[0], nodes))];
             self.widest.insert(sort, summaries[0]);
         } else if summaries.is_empty() {
             let earlier = objects.iter().find_map(|&object| self.objects[object].summary);
-            summaries.push(earlier.unwrap_or_else(|| self.add_summary(objects[0], nodes)));
+            summaries.push(earlier.unwrap_or_else(|| self.add_summary(sort.0, objects[0], nodes)));
         }
         for object in objects.into_iter().filter(|object| !summaries.contains(object)) {
             if !summaries.iter().any(|&summary| self.covered.contains(&(summary, object))) {
@@ -224,8 +235,13 @@ impl Heap {
         summaries
     }
 
-    fn add_summary(&mut self, like: Object, nodes: &mut Arena<Node, NodeData>) -> Object {
-        let ObjectData { kind, kinds, ref fields, length, .. } = self.objects[like];
+    fn add_summary(
+        &mut self,
+        kind: ObjectKind,
+        like: Object,
+        nodes: &mut Arena<Node, NodeData>,
+    ) -> Object {
+        let ObjectData { kinds, ref fields, length, .. } = self.objects[like];
         let mut node = || nodes.alloc(NodeData::new(Filter { kinds: Kinds::ANY, shape: None }));
         let count = fields.len();
         let fields: Vec<Field> =
@@ -240,8 +256,8 @@ impl Heap {
     fn cover(&mut self, summary: Object, object: Object) {
         self.covered.insert((summary, object));
         self.objects[object].summary.get_or_insert(summary);
-        if let ObjectKind::Closure(shape) = self.objects[object].kind {
-            self.crowd.push(shape);
+        if let ObjectKind::Closure(shape, arity) = self.objects[object].kind {
+            self.crowds.entry(arity).or_default().push(shape);
         }
         let fields = self.objects[summary].fields.iter().zip(&self.objects[object].fields);
         self.pending_edges

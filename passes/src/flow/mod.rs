@@ -22,7 +22,7 @@ pub(crate) use sets::{Hints, Set};
 
 use body::Body;
 use graph::{Graph, Node};
-use heap::{Heap, ObjectKind};
+use heap::{Arity, Heap, ObjectKind};
 use rules::Solver;
 use untag_ir::ssa::{BlockId, FuncId, Program, ShapeId, Test, Value};
 use untag_ir::{IdMap, Kinds};
@@ -80,21 +80,32 @@ impl Flow {
 
     /// The lambdas whose closures are in `set`.
     pub(crate) fn closures(&self, set: Set) -> impl Iterator<Item = ShapeId> {
-        let crowd = if self.is_crowded(set) { &self.heap.crowd[..] } else { &[] };
-        self.closures_apart(set).chain(crowd.iter().copied())
+        let crowded = self.crowds(set).flat_map(|crowd| self.crowd(crowd));
+        self.closures_apart(set).chain(crowded)
     }
 
     /// As [`Self::closures`], without those that were too many to tell apart.
     pub(crate) fn closures_apart(&self, set: Set) -> impl Iterator<Item = ShapeId> {
         self.heap.members(set).iter().filter_map(|&object| match self.heap.objects[object].kind {
-            ObjectKind::Closure(shape) => Some(shape),
+            ObjectKind::Closure(shape, _) => Some(shape),
             _ => None,
         })
     }
 
-    /// Whether `set` holds the closures that were too many to tell apart.
+    /// The crowds in `set`: closures that were too many to tell apart.
+    pub(crate) fn crowds(&self, set: Set) -> impl Iterator<Item = Arity> {
+        self.heap.members(set).iter().filter_map(|&object| match self.heap.objects[object].kind {
+            ObjectKind::Crowd(arity) => Some(arity),
+            _ => None,
+        })
+    }
+
+    pub(crate) fn crowd(&self, arity: Arity) -> impl Iterator<Item = ShapeId> {
+        self.heap.crowd(arity).iter().copied()
+    }
+
     pub(crate) fn is_crowded(&self, set: Set) -> bool {
-        self.heap.members(set).contains(&Heap::crowd_object())
+        self.crowds(set).next().is_some()
     }
 
     /// The length of every vector in `set`, if they agree.

@@ -1,7 +1,7 @@
 //! Makes the abstract objects of allocations and literals, and reaches their fields.
 
 use super::graph::{Node, Rule};
-use super::heap::{Field, Object, ObjectKind};
+use super::heap::{Arity, Field, Object, ObjectKind};
 use super::rules::Solver;
 use super::sets::Set;
 use smallvec::SmallVec;
@@ -54,7 +54,8 @@ impl Solver<'_> {
     }
 
     pub(super) fn closure_object(&mut self, shape: ShapeId) -> Object {
-        let add = || self.heap.add(ObjectKind::Closure(shape), Kinds::PROCEDURE, Vec::new());
+        let kind = ObjectKind::Closure(shape, Arity::of(&self.program.shapes[shape]));
+        let add = || self.heap.add(kind, Kinds::PROCEDURE, Vec::new());
         *self.closures.entry(shape).or_insert_with(add)
     }
 

@@ -67,7 +67,7 @@ impl<'a> Solver<'a> {
                     queue.push_back(rule);
                 }
             });
-            if solver.queue.is_empty() && !solver.serve_crowd() {
+            if solver.queue.is_empty() && !solver.serve_crowds() {
                 return Flow { graph: solver.graph, heap: solver.heap, bodies: solver.bodies };
             }
             while let Some(rule) = solver.queue.pop_front() {
