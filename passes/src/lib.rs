@@ -28,6 +28,7 @@ mod edit;
 mod error;
 mod escapes;
 mod facts;
+mod fills;
 mod flat;
 mod flow;
 mod frames;

@@ -2,9 +2,9 @@
 
 use crate::{CustomPass, Error};
 use crate::{
-    alias, arithmetic, coercions, escapes, frames, fuse, inline, prune, ranges, regions, repr,
-    reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unplace, unroll,
-    version,
+    alias, arithmetic, coercions, escapes, fills, frames, fuse, inline, prune, ranges, regions,
+    repr, reuse, safety, scalars, signatures, simplify, sink, split, switch, tail_cons, unplace,
+    unroll, version,
 };
 use untag_ir::IdMap;
 use untag_ir::ssa::{self, FuncId, Program};
@@ -108,6 +108,7 @@ passes! {
     SIMPLIFY "simplify" O1 simplify::run, "fold constants, call known closures directly, drop dead code";
     SIGNATURES "signatures" O1 signatures::run, "drop unused and constant parameters";
     INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
+    FILLS "fills" O2 fills::run, "drop the fill of a vector that a loop overwrites at once";
     SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
     SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
     ESCAPES "escapes" O2 escapes::run, "turn continuations that only exit early into returns";
@@ -135,8 +136,8 @@ const PIPELINE: &[Pass] = &[
     PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
     // Safety analysis finds callees, so inlining follows it. The copies that splitting makes call
     // shared procedures in turn, which the second round splits.
-    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
-    SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
     // An early exit is local only once its loop is inlined.
     ESCAPES, PRUNE, INLINE, PRUNE,
     // Versioning learns more where recursive results, and repeated loads, are in plain view.

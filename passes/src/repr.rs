@@ -159,9 +159,11 @@ impl Planner {
                 (0..inst.args.len()).map(|at| (at, raw)).collect(),
                 None,
             ),
-            Op::MakeVector(_) => {
-                Change::To(Op::MakeVector(elements), vec![(0, None), (1, raw)], None)
-            }
+            Op::MakeVector(_) => Change::To(
+                Op::MakeVector(elements),
+                [(0, None), (1, raw)][..inst.args.len()].to_vec(),
+                None,
+            ),
             Op::VectorGet(_) => {
                 Change::To(Op::VectorGet(elements), vec![(0, None), (1, None)], raw)
             }

@@ -199,3 +199,41 @@ fn many_short_vectors_keep_their_fields_apart() {
     );
     Counts::of(&source, "2000", &[]).removes("checks");
 }
+
+#[test]
+fn a_placeholder_that_is_overwritten_costs_nothing() {
+    let source = "
+(define (tabulate n f)
+  (let ((v (make-vector n #f)))
+    (do ((i 0 (+ i 1))) ((= i n) v) (vector-set! v i (f i)))))
+(define (row n)
+  (let ((v (make-vector n)))
+    (do ((i (- n 1) (- i 1))) ((< i 0) v) (vector-set! v i (* 1.5 (inexact i))))))
+(define n (read))
+(define m (tabulate n (lambda (i) (row n))))
+(define (column j)
+  (do ((i 0 (+ i 1)) (sum 0. (+ sum (vector-ref (vector-ref m i) j)))) ((= i n) sum)))
+(display (do ((j 0 (+ j 1)) (sum 0. (+ sum (column j)))) ((= j n) sum)))";
+    let counts = Counts::of(source, "300", &[]);
+    counts.removes("checks");
+    counts.removes("tags");
+}
+
+#[test]
+fn many_closures_of_one_arity_need_no_arity_check() {
+    let lambdas = |params: &str| -> String {
+        (0..80).map(|n| format!("(lambda ({params}) (cons x {n}))")).collect()
+    };
+    let source = format!(
+        "(define unary (vector {}))
+         (define binary (vector {}))
+         (define (sweep)
+           (do ((i 0 (+ i 1))) ((= i 80))
+             ((vector-ref unary i) i)
+             ((vector-ref binary i) i i)))
+         (do ((i (read) (- i 1))) ((= i 0)) (sweep))",
+        lambdas("x"),
+        lambdas("x y")
+    );
+    Counts::of(&source, "1000", &[]).removes("checks");
+}

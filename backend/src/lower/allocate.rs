@@ -117,17 +117,21 @@ impl Lowering<'_> {
         &mut self,
         elements: Elements,
         length: Value,
-        fill: Value,
+        fill: Option<Value>,
     ) -> ir::Value {
-        if let Some(length @ 0..=MAX_UNROLLED) = self.integer_constant(length) {
+        if let Some(length @ 0..=MAX_UNROLLED) = self.integer_constant(length)
+            && let Some(fill) = fill
+        {
             return self.new_vector(elements, &vec![fill; length as usize]);
         }
         let start = self.pointer_with_room();
         let (count, bytes) = (self.get(length), self.get_as(length, Encoding::Fixnum));
-        let mut fill = self.get(fill);
-        if elements == Elements::Float {
-            fill = self.bitcast(I64, fill);
-        }
+        let fill = match fill.map(|fill| self.get(fill)) {
+            Some(float) if elements == Elements::Float => self.bitcast(I64, float),
+            Some(word) => word,
+            // The collector may scan the vector before it is filled.
+            None => self.word(0),
+        };
         self.release_operands();
         let class = vector_class(elements) as u64;
         let is_short = self.compare(IntCC::UnsignedLessThanOrEqual, count, MAX_INLINE_LENGTH);

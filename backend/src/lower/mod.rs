@@ -143,7 +143,9 @@ impl Lowering<'_> {
             Op::Prim(prim) => self.primitive(prim, inst)?,
             Op::New(layout) => Some(self.new_object(layout, args).into()),
             Op::NewVector(elements) => Some(self.new_vector(elements, args).into()),
-            Op::MakeVector(elements) => Some(self.make_vector(elements, args[0], args[1]).into()),
+            Op::MakeVector(elements) => {
+                Some(self.make_vector(elements, args[0], args.get(1).copied()).into())
+            }
             Op::Get(layout, field) => Some(self.get_field(layout, field, args[0]).into()),
             Op::VectorGet(elements) => Some(self.get_element(elements, args[0], args[1]).into()),
             Op::GlobalGet(global) => Some(self.get_global(global).into()),

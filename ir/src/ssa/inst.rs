@@ -49,7 +49,7 @@ pub enum Op {
     Set(LayoutId, u32),
     /// `elements -> vector`.
     NewVector(Elements),
-    /// `int, element -> vector`.
+    /// `int, element -> vector`. With no element, each is stored to before any is read.
     MakeVector(Elements),
     /// `vector, int -> element`. The index is known to be in range.
     VectorGet(Elements),

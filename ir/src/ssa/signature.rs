@@ -63,6 +63,7 @@ pub(super) fn of_op(
         Op::Get(id, index) => field(program, id, index).and_then(|[of, rep]| gives([of], rep)),
         Op::Set(id, index) => takes(&field(program, id, index)?, &[]),
         Op::NewVector(elements) => gives(args.iter().map(|_| elements.rep()), Vector),
+        Op::MakeVector(_) if args.len() == 1 => gives([Int], Vector),
         Op::MakeVector(elements) => gives([Int, elements.rep()], Vector),
         Op::VectorGet(elements) => gives([Vector, Int], elements.rep()),
         Op::VectorSet(elements) => takes(&[Vector, Int, elements.rep()], &[]),

@@ -157,7 +157,9 @@ impl Generator<'_> {
             Op::NewVector(_) => {
                 args.iter().for_each(|&arg| self.store(results[0], Slot::Element, arg))
             }
-            Op::MakeVector(_) => self.store(results[0], Slot::Element, args[1]),
+            Op::MakeVector(_) => {
+                args[1..].iter().for_each(|&fill| self.store(results[0], Slot::Element, fill))
+            }
             Op::VectorGet(_) => return self.load(args[0].0, Slot::Element, results[0]),
             Op::VectorSet(_) => self.store(args[0].0, Slot::Element, args[2]),
             Op::GlobalGet(global) | Op::GlobalSet(global) => {

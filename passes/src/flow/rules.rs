@@ -219,7 +219,7 @@ impl<'a> Solver<'a> {
             Op::MakeVector(_) => {
                 let length = constant_operand(self, 0);
                 let object = self.vector_object(length, length.map_or(0, |length| length as usize));
-                self.connect(args[1], self.heap.objects[object].fields[0].write);
+                self.connect_all(&args[1..], &[self.heap.objects[object].fields[0].write]);
                 self.heap.only(object)
             }
             Op::VectorGet(_) | Op::VectorSet(_) => {

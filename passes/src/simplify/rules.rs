@@ -156,7 +156,7 @@ impl Folder<'_> {
             (_, &[operand]) => match (prim, self.definitions.source(operand)?) {
                 (Prim::Not, (Op::Prim(Prim::Not), &[before]))
                 | (Prim::CharToInteger, (Op::Prim(Prim::IntegerToChar), &[before]))
-                | (Prim::VectorLength, (Op::MakeVector(_), &[before, _]))
+                | (Prim::VectorLength, (Op::MakeVector(_), &[before, ..]))
                 | (Prim::StringLength, (Op::Prim(Prim::MakeString), &[before, _]))
                 | (Prim::BytevectorLength, (Op::Prim(Prim::MakeBytevector), &[before, _])) => {
                     Some(before)
