@@ -237,3 +237,19 @@ fn many_closures_of_one_arity_need_no_arity_check() {
     );
     Counts::of(&source, "1000", &[]).removes("checks");
 }
+
+#[test]
+fn the_root_of_a_sum_of_squares_is_a_float() {
+    let source = "
+(define-record-type point (point x y) point? (x x-of x-set!) (y y-of y-set!))
+(define (distance a b)
+  (let ((dx (- (x-of a) (x-of b))))
+    (sqrt (+ (* dx dx) (expt (- (y-of a) (y-of b)) 2)))))
+(define points (list (point 0. 1.) (point 2. 3.) (point -4. 0.5)))
+(define (pull! p) (x-set! p (/ (distance p (car points)) 2.)) (y-set! p (- (x-of p))))
+(do ((i (read) (- i 1))) ((= i 0)) (for-each pull! points))
+(display (map x-of points))";
+    let counts = Counts::of(source, "100000", &[]);
+    counts.removes("checks");
+    counts.removes("tags");
+}

@@ -63,7 +63,11 @@
           ((%fixnum? root) (%flsqrt (inexact q)))
           (else (inexact (/ root d))))))
 
-(define (expt base power)
+(define-integrable expt
+  (lambda (base power) (if (eq? power 2) (square base) (%expt base power)))
+  ((_ base 2) (square base)))
+
+(define (%expt base power)
   (cond ((and (%flonum? base) (%fixnum? power)) (%flexpt base (%fx->fl power)))
         ((and (exact-integer? base) (exact-integer? power))
          (if (negative? power)

@@ -148,7 +148,7 @@ impl Heap {
             }),
         };
         let kinds = ((set.kinds - Kinds::STRUCTURED) & filter.kinds) | object_kinds;
-        Set { kinds, hints: set.hints.within(kinds), members }
+        Set { kinds, hints: set.hints.within(kinds), sign: set.sign.within(kinds), members }
     }
 
     pub(super) fn kinds_after(&self, set: Set, test: Test, outcome: bool) -> Kinds {
@@ -175,7 +175,12 @@ impl Heap {
             }
             (x, y) => x.or(y),
         };
-        Set { kinds: a.kinds | b.kinds, hints: a.hints.or(b.hints), members }
+        Set {
+            kinds: a.kinds | b.kinds,
+            hints: a.hints.or(b.hints),
+            sign: a.sign.max(b.sign),
+            members,
+        }
     }
 
     fn union_members(

@@ -16,6 +16,7 @@ mod objects;
 mod provenance;
 mod rules;
 mod sets;
+mod signs;
 
 pub(crate) use provenance::Provenance;
 pub(crate) use sets::{Hints, Set};

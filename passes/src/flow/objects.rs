@@ -4,6 +4,7 @@ use super::graph::{Node, Rule};
 use super::heap::{Arity, Field, Object, ObjectKind};
 use super::rules::Solver;
 use super::sets::Set;
+use super::signs::Sign;
 use smallvec::SmallVec;
 use untag_ir::ssa::{LayoutId, Program, ShapeId};
 use untag_ir::{ConstId, Constant, Kinds};
@@ -142,7 +143,7 @@ impl Solver<'_> {
                 self.vector_object(Some(elements.len() as i64), elements.len())
             }
             Constant::Procedure(shape) => self.closure_object(*shape),
-            atom => return Set::atoms(atom.kind()),
+            atom => return Set::atoms(atom.kind()).with_sign(Sign::of_constant(atom)),
         };
         self.literals.insert(id, object);
         unfilled.push((id, object, depth));

@@ -6,6 +6,7 @@ use super::graph::{Graph, Node, Rule};
 use super::heap::{Heap, Object, ObjectKind};
 use super::objects::element_field;
 use super::sets::Set;
+use super::signs::Sign;
 use super::{Flow, Place};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
@@ -189,7 +190,13 @@ impl<'a> Solver<'a> {
                 }
                 let sets: SmallVec<[Set; 4]> =
                     args.iter().map(|&arg| self.graph.set(arg)).collect();
-                primitive(prim, inst.op == Op::Generic(prim), &sets)
+                // Uses of one value, tagged or not, share its node.
+                let is_one_value = matches!(args, [a, b] if a == b);
+                primitive(prim, inst.op == Op::Generic(prim), &sets).with_sign(Sign::of_result(
+                    prim,
+                    &sets,
+                    is_one_value,
+                ))
             }
             Op::RegionFree(_) => return self.connect_all(args, &results),
             Op::New(layout) | Op::NewInFrame(layout) => {
@@ -285,6 +292,7 @@ fn primitive(prim: Prim, is_generic: bool, args: &[Set]) -> Set {
         _ if result.is_empty() => Set::EMPTY,
         (Prim::Not, [a]) => truth(a.kinds.meets(Kinds::FALSE), a.kinds.meets(Kinds::TRUE)),
         (Prim::Eq | Prim::Eqv, [a, b]) => truth(a.kinds.meets(b.kinds), true),
+        (Prim::Less | Prim::FlLt, [a, b]) => truth(a.sign.can_be_below(b.sign), true),
         (Prim::Inexact, _) => Set { hints: Set::atoms(Kinds::FLONUM).hints, ..Set::atoms(result) },
         (_, [a, b]) if prim.info().form == untag_ir::prim::Form::Generic => {
             Set { hints: a.hints.combined(b.hints).within(result), ..Set::atoms(result) }

@@ -1,6 +1,7 @@
-//! Abstract values. Sets of objects are interned, so a value is three small numbers.
+//! Abstract values. Sets of objects are interned, so a value is a few small numbers.
 
 use super::heap::Object;
+use super::signs::Sign;
 use std::rc::Rc;
 use untag_ir::{Arena, HashMap, Kinds, define_id};
 
@@ -10,6 +11,7 @@ define_id!(pub(crate) Members, "m");
 pub(crate) struct Set {
     pub(crate) kinds: Kinds,
     pub(crate) hints: Hints,
+    pub(super) sign: Sign,
     /// `None` for no objects. A kind of object is in `kinds` exactly when one is here.
     pub(crate) members: Option<Members>,
 }
@@ -25,12 +27,18 @@ pub(crate) struct Hints {
 }
 
 impl Set {
-    pub(super) const EMPTY: Set = Set { kinds: Kinds::NONE, hints: Hints::NONE, members: None };
+    pub(super) const EMPTY: Set =
+        Set { kinds: Kinds::NONE, hints: Hints::NONE, sign: Sign::Zero, members: None };
 
     /// The set with all its numbers counted as one kind.
     pub(crate) fn with_numbers_as(self, kind: Kinds) -> Set {
         let numbers = if self.kinds.meets(Kinds::NUMBER) { kind } else { Kinds::NONE };
-        Set { kinds: (self.kinds - Kinds::NUMBER) | numbers, hints: Hints::NONE, ..self }
+        Set {
+            kinds: (self.kinds - Kinds::NUMBER) | numbers,
+            hints: Hints::NONE,
+            sign: Sign::Any,
+            ..self
+        }
     }
 
     pub(super) fn atoms(kinds: Kinds) -> Set {
@@ -41,7 +49,11 @@ impl Set {
             complex: numbers == Kinds::COMPNUM,
             unknown: (Kinds::FIXNUM | Kinds::FLONUM).is_within(numbers),
         };
-        Set { kinds, hints, members: None }
+        Set { kinds, hints, sign: Sign::Any.within(kinds), members: None }
+    }
+
+    pub(super) fn with_sign(self, sign: Sign) -> Set {
+        Set { sign: sign.within(self.kinds), ..self }
     }
 }
 
