@@ -253,3 +253,14 @@ fn the_root_of_a_sum_of_squares_is_a_float() {
     counts.removes("checks");
     counts.removes("tags");
 }
+
+#[test]
+fn a_sum_that_starts_exact_leaves_the_loops_inside_it_fast() {
+    let source = "
+(define total 0)
+(define (area k)
+  (do ((i 0 (+ i 1)) (s 0. (+ s (exp (* k i -0.01))))) ((= i 1000) s)))
+(do ((k 1 (+ k 1))) ((> k 200)) (set! total (+ total (area k))))
+(display total)";
+    Counts::of(source, "", &[]).removes("checks");
+}

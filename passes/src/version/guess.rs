@@ -59,7 +59,6 @@ pub(super) fn likely_kinds(guess: Guess, prim: Prim, other: Kinds) -> SmallVec<[
         Guess::Flonum => smallvec![Kinds::FLONUM],
         Guess::Open if other == Kinds::FLONUM || prim == Prim::Div => smallvec![Kinds::FLONUM],
         Guess::Open => smallvec![Kinds::FIXNUM],
-        Guess::Either if other == Kinds::FLONUM => smallvec![Kinds::FLONUM],
         Guess::Either if other == Kinds::FIXNUM => smallvec![Kinds::FIXNUM, Kinds::FLONUM],
         Guess::Either => smallvec![Kinds::FLONUM, Kinds::FIXNUM],
     }
