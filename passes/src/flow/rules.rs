@@ -283,11 +283,15 @@ fn truth(can_be_true: bool, can_be_false: bool) -> Set {
 
 fn primitive(prim: Prim, is_generic: bool, args: &[Set]) -> Set {
     let kinds: SmallVec<[Kinds; 4]> = args.iter().map(|set| set.kinds).collect();
-    let result = if is_generic {
+    let mut result = if is_generic {
         crate::arithmetic::result_kinds(prim, &kinds)
     } else {
         prim.result_kinds(&kinds)
     };
+    // A quotient outgrows its dividend only for a divisor of -1.
+    if prim == Prim::Quotient && args[1].sign != Sign::Any && !kinds[0].meets(Kinds::BIGNUM) {
+        result = result - Kinds::BIGNUM;
+    }
     match (prim, args) {
         _ if result.is_empty() => Set::EMPTY,
         (Prim::Not, [a]) => truth(a.kinds.meets(Kinds::FALSE), a.kinds.meets(Kinds::TRUE)),
