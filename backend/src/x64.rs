@@ -10,7 +10,8 @@ use untag_ir::ssa::{Clause, FuncId};
 
 pub(crate) const INTEGER_ARGUMENT_REGISTERS: usize = 6;
 pub(crate) const FLOAT_ARGUMENT_REGISTERS: usize = 8;
-pub(crate) const FUNCTION_ALIGNMENT: usize = 32;
+/// A cache line, so that the speed of a function does not depend on the size of those before it.
+pub(crate) const FUNCTION_ALIGNMENT: usize = 64;
 /// `int3`.
 pub(crate) const PADDING: u8 = 0xcc;
 

@@ -13,7 +13,7 @@ use untag_abi::value::WORD_BYTES;
 use untag_ir::ssa::Value;
 
 /// A smaller region is not worth moving survivors out of.
-const MIN_EVACUATED: u64 = 1 << 10;
+const MIN_EVACUATED: u64 = 8 << 10;
 
 /// Addresses in the nursery, in ascending order.
 #[derive(Clone, Copy)]
