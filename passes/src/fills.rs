@@ -171,7 +171,9 @@ impl Finder<'_> {
         let (left, right) = (self.term(a), self.term(b));
         let is_on_left = left.0 == Some(counter);
         let (own, other) = if is_on_left { (left, right) } else { (right, left) };
-        (own.0 == Some(counter)).then_some(())?;
+        if own.0 != Some(counter) {
+            return None;
+        }
 
         let leaves_if_true = !body.contains(&then);
         let done = if leaves_if_true { then } else { otherwise };
@@ -179,7 +181,8 @@ impl Finder<'_> {
             .iter()
             .partition(|&&from| self.dominators.dominates(header, from));
         let passed = |from: BlockId| self.term(self.function.blocks[from].end.args()[index]);
-        let (&[entry], next) = (&entries[..], passed(*latches.first()?)) else { return None };
+        let [entry] = entries[..] else { return None };
+        let next = passed(*latches.first()?);
         if body.contains(&done)
             || self.predecessors[done].len() != 1
             || next.0 != Some(counter)

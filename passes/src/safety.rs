@@ -4,7 +4,7 @@
 //! that cannot run, and turns a call with few possible callees into direct calls.
 
 use crate::edit::{Builder, for_each_function, split_block};
-use crate::flow::{self, Flow, Place, Set};
+use crate::flow::{self, Arity, Flow, Place, Set};
 use crate::pipeline::Context;
 use untag_ir::ssa::{
     BlockId, Callee, Clause, FuncId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator,
@@ -212,9 +212,9 @@ fn drop_unused_clauses(
     calls: impl Iterator<Item = IndirectCall>,
 ) {
     let mut used: HashSet<Option<FuncId>> = HashSet::default();
-    let mut seen = HashSet::default();
+    let mut crowd_calls: HashSet<(Arity, Option<usize>)> = HashSet::default();
     for (callees, count) in calls {
-        let new_crowds = flow.crowds(callees).filter(|&crowd| seen.insert((crowd, count)));
+        let new_crowds = flow.crowds(callees).filter(|&crowd| crowd_calls.insert((crowd, count)));
         let crowded = new_crowds.flat_map(|crowd| flow.crowd(crowd));
         for shape in flow.closures_apart(callees).chain(crowded).map(|shape| &program.shapes[shape])
         {

@@ -29,7 +29,7 @@ pub(super) enum ObjectKind {
 
 /// The one small number of arguments that a lambda takes, if it has one. Crowds go by it so that
 /// the closures of an interpreter's code stay apart from the procedures that are its data.
-#[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Arity(Option<u32>);
 
 impl Arity {

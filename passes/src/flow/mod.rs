@@ -18,12 +18,13 @@ mod rules;
 mod sets;
 mod signs;
 
+pub(crate) use heap::Arity;
 pub(crate) use provenance::Provenance;
 pub(crate) use sets::{Hints, Set};
 
 use body::Body;
 use graph::{Graph, Node};
-use heap::{Arity, Heap, ObjectKind};
+use heap::{Heap, ObjectKind};
 use rules::Solver;
 use untag_ir::ssa::{BlockId, FuncId, Program, ShapeId, Test, Value};
 use untag_ir::{IdMap, Kinds};

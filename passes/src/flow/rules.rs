@@ -192,11 +192,8 @@ impl<'a> Solver<'a> {
                     args.iter().map(|&arg| self.graph.set(arg)).collect();
                 // Uses of one value, tagged or not, share its node.
                 let is_one_value = matches!(args, [a, b] if a == b);
-                primitive(prim, inst.op == Op::Generic(prim), &sets).with_sign(Sign::of_result(
-                    prim,
-                    &sets,
-                    is_one_value,
-                ))
+                let sign = Sign::of_result(prim, &sets, is_one_value);
+                primitive(prim, inst.op == Op::Generic(prim), &sets).with_sign(sign)
             }
             Op::RegionFree(_) => return self.connect_all(args, &results),
             Op::New(layout) | Op::NewInFrame(layout) => {

@@ -3,6 +3,7 @@
 use super::Region;
 use crate::graph::{Definitions, Live, Loops, components, predecessors};
 use crate::liveness::{Labelled, Labels, OUTER};
+use std::cell::LazyCell;
 use untag_ir::ssa::{BlockId, Dominators, Function, Op, Terminator, Value};
 use untag_ir::{HashSet, Id, IdMap, Kinds};
 
@@ -61,7 +62,8 @@ impl<'a> Planner<'a> {
                 .filter(|(_, site)| contains(site.place.block))
                 .map(|(label, _)| label),
         );
-        let older = self.made_before(&contains);
+        // A walk of the function, which only a store calls for.
+        let older = LazyCell::new(|| self.made_before(&contains));
         let mut stores = self.labelled.stores.iter().filter(|store| contains(store.block));
         let leaks = stores.any(|store| {
             store.targets.ones().any(|target| older[target] && !made[target])
