@@ -6,7 +6,9 @@ use crate::routine::{Routine, Wrapper};
 use crate::unit::Unit;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{self, ExternalName, Signature, UserExternalName, UserFuncName};
+use cranelift_codegen::ir::{
+    self, ExternalName, InstructionData, Signature, UserExternalName, UserFuncName,
+};
 use cranelift_codegen::{CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget};
 use std::ops::Range;
 use untag_abi::image::RootRun;
@@ -118,7 +120,8 @@ impl Code {
         clif: Clif,
         listing: Listing,
     ) -> Result<Code, Error> {
-        let Clif { function, targets, notes, homes, is_run_once } = clif;
+        let Clif { mut function, targets, notes, homes, is_run_once } = clif;
+        share_one_alias_region(&mut function);
         let name = target.name(unit);
         let heading = || {
             let callees = targets.iter().map(|target| target.name(unit)).enumerate();
@@ -151,6 +154,27 @@ impl Code {
             code.listing = heading() + &name_callees(assembly, &targets, unit);
         }
         Ok(code)
+    }
+}
+
+/// Keeps Cranelift from dropping a store that something reads.
+///
+/// Its alias analysis takes a store with no region for a fence, and never counts a fence as observed
+/// by the next call or store. Such a store is dropped once a store to the same address post-dominates
+/// it, even if a loop between the two calls or loads. A store in a region is observed by every call,
+/// return, load and store that can follow it, so only one that nothing sees is dropped. Doing this
+/// last covers every access, whoever made it.
+fn share_one_alias_region(function: &mut ir::Function) {
+    let ir::function::FunctionStencil { dfg, layout, .. } = &mut function.stencil;
+    let memory = ir::AliasRegionData { user_id: 0, description: "memory".into() };
+    let memory = Some(dfg.alias_regions.insert(memory));
+    for inst in layout.blocks().flat_map(|block| layout.block_insts(block)) {
+        if let InstructionData::Load { flags, .. } | InstructionData::Store { flags, .. } =
+            &mut dfg.insts[inst]
+        {
+            let data = dfg.mem_flags[*flags].with_alias_region(memory);
+            *flags = dfg.mem_flags.insert_unchecked(data);
+        }
     }
 }
 
