@@ -34,12 +34,14 @@ pub(crate) fn components(
     petgraph::algo::kosaraju_scc(&graph).into_iter().map(indices).collect()
 }
 
-/// The reachable predecessors of each block.
+/// The reachable predecessors of each block, each once.
 pub(crate) fn predecessors(function: &Function) -> IdMap<BlockId, Vec<BlockId>> {
     let mut predecessors: IdMap<BlockId, Vec<BlockId>> = IdMap::default();
     for block in function.reverse_postorder() {
         for successor in function.blocks[block].end.successors() {
-            predecessors[successor].push(block);
+            if predecessors[successor].last() != Some(&block) {
+                predecessors[successor].push(block);
+            }
         }
     }
     predecessors

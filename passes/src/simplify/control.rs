@@ -28,8 +28,8 @@ pub(super) fn loop_self_tail_calls(id: FuncId, function: &mut Function) {
 /// Returns whether anything changed.
 pub(super) fn tidy(function: &mut Function, constants: &mut Constants) -> bool {
     let is_merged = merge_blocks(function);
-    let uses = count_uses(function);
-    let is_skipped = skip_trivial_blocks(function, &uses);
+    let mut uses = count_uses(function);
+    let is_skipped = skip_trivial_blocks(function, &mut uses);
     is_merged | (is_skipped || thread_tests(function, constants, &uses))
 }
 
@@ -60,8 +60,8 @@ fn merge_blocks(function: &mut Function) -> bool {
 }
 
 /// Replaces a jump to a block that only jumps or returns by that terminator, and a branch whose
-/// arms are alike by one of them.
-fn skip_trivial_blocks(function: &mut Function, uses: &IdMap<Value, usize>) -> bool {
+/// arms are alike by one of them. Each replacement moves uses, so `uses` is kept up to date.
+fn skip_trivial_blocks(function: &mut Function, uses: &mut IdMap<Value, usize>) -> bool {
     let mut is_changed = false;
     for id in function.reverse_postorder().into_iter().rev() {
         let shortcut = match &function.blocks[id].end {
@@ -93,7 +93,9 @@ fn skip_trivial_blocks(function: &mut Function, uses: &IdMap<Value, usize>) -> b
             _ => None,
         };
         if let Some(end) = shortcut {
-            function.blocks[id].end = end;
+            end.args().iter().for_each(|&arg| uses[arg] += 1);
+            let replaced = std::mem::replace(&mut function.blocks[id].end, end);
+            replaced.args().iter().for_each(|&arg| uses[arg] -= 1);
             is_changed = true;
         }
     }
