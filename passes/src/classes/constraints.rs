@@ -81,6 +81,7 @@ impl Generator<'_> {
         }
         if let Some(handler) = self.program.failure_handler {
             let params = self.params(handler);
+            self.solver.seed(params[0], Kinds::PROCEDURE);
             self.solver.seed(params[1], Kinds::FIXNUM);
             self.solver.seed(params[2], Kinds::NUMBER | Kinds::UNSPECIFIED | Kinds::FALSE);
             self.failures = Some(params[2]);

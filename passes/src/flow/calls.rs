@@ -52,6 +52,10 @@ impl Solver<'_> {
         // What checks of range and arity, arithmetic and failures with no value pass.
         self.include(self.failures, Set::atoms(Kinds::NUMBER | Kinds::UNSPECIFIED | Kinds::FALSE));
         let params = self.enter(handler);
+        // It may be given any closure, and a crowd passes every test of shape.
+        let any_closure =
+            self.heap.add(ObjectKind::Crowd(Arity::ANY), Kinds::PROCEDURE, Vec::new());
+        self.include_object(params[0], any_closure);
         self.include(params[1], Set::atoms(Kinds::FIXNUM));
         self.connect(self.failures, params[2]);
     }

@@ -33,12 +33,13 @@ pub(super) enum ObjectKind {
 pub(crate) struct Arity(Option<u32>);
 
 impl Arity {
+    pub(super) const ANY: Arity = Arity(None);
     const MAX: u32 = 4;
 
     pub(super) fn of(lambda: &Shape) -> Arity {
         match lambda.clauses() {
             [only] if !only.has_rest && only.required <= Arity::MAX => Arity(Some(only.required)),
-            _ => Arity(None),
+            _ => Arity::ANY,
         }
     }
 }
