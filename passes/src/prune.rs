@@ -53,7 +53,12 @@ fn fold_globals(program: &mut Program) {
                 Op::GlobalGet(global) => is_read[global] = true,
                 Op::GlobalSet(global) => {
                     let definitions = definitions.get_or_insert_with(|| Definitions::new(function));
-                    stored[global].add(definitions.constant(inst.args[0]));
+                    let rep = program.globals[global].rep;
+                    stored[global].add(definitions.constant_as(
+                        inst.args[0],
+                        rep,
+                        &program.constants,
+                    ));
                 }
                 _ => {}
             }

@@ -85,7 +85,11 @@ fn survey(program: &Program) -> IdMap<FuncId, Vec<Parameter>> {
                     parameter.uses -= 1;
                     continue;
                 }
-                parameter.passed.add(definitions.constant(arg));
+                parameter.passed.add(definitions.constant_as(
+                    arg,
+                    function.rep(arg),
+                    &program.constants,
+                ));
             }
         }
     }

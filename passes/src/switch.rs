@@ -55,14 +55,8 @@ fn case(
     let (Op::Prim(Prim::Eq | Prim::FxEq), &[a, b]) = definitions.get(condition)? else {
         return None;
     };
-    let (subject, key) = definitions
-        .constant(b)
-        .map(|key| (a, key))
-        .or(definitions.constant(a).map(|key| (b, key)))?;
-    constants[key].kind().is_within(Kinds::IMMEDIATE).then_some(Case {
-        subject,
-        key,
-        target,
-        otherwise,
-    })
+    let constant = |value: Value| definitions.constant_as(value, function.rep(value), constants);
+    let (subject, key) = constant(b).map(|key| (a, key)).or(constant(a).map(|key| (b, key)))?;
+    let is_immediate = constants[key].kind().is_within(Kinds::IMMEDIATE);
+    is_immediate.then_some(Case { subject, key, target, otherwise })
 }

@@ -1,7 +1,7 @@
 //! The instruction behind each value.
 
 use untag_ir::ssa::{Function, Inst, Op, Value, Values};
-use untag_ir::{ConstId, Constant, Constants, IdMap};
+use untag_ir::{ConstId, Constant, Constants, IdMap, Rep};
 
 #[derive(Default)]
 pub(crate) struct Definitions {
@@ -44,6 +44,16 @@ impl Definitions {
             Some((Op::Const(id), _)) => Some(id),
             _ => None,
         }
+    }
+
+    /// The constant, if `rep` can hold it. Past a check that must fail, one of any kind is untagged.
+    pub(crate) fn constant_as(
+        &self,
+        value: Value,
+        rep: Rep,
+        constants: &Constants,
+    ) -> Option<ConstId> {
+        self.constant(value).filter(|&id| constants[id].kind().is_within(rep.kinds()))
     }
 
     pub(crate) fn fixnum(&self, value: Value, constants: &Constants) -> Option<i64> {
