@@ -99,7 +99,7 @@ impl Constant {
     }
 }
 
-/// The constants of a program. Two of them are `eq` exactly when their ids are equal.
+/// The constants of a program. Two of them are `eq` exactly when their ids are equal, or both are NaNs.
 #[derive(Clone, Debug, Default)]
 pub struct Constants {
     all: Arena<ConstId, Constant>,

@@ -132,7 +132,7 @@ extern "C" fn untag_same_number(a: Word, b: Word) -> u64 {
 
 /// Any other two values are the same only if they are identical.
 pub(crate) fn is_same_number(a: Word, b: Word) -> bool {
-    let same_bits = |a: f64, b: f64| a.to_bits() == b.to_bits();
+    let same_bits = |a: f64, b: f64| abi::flonum_identity(a) == abi::flonum_identity(b);
     match (a.view(), b.view()) {
         (View::Flonum(a), View::Flonum(b)) => same_bits(a, b),
         (

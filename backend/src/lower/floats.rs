@@ -3,11 +3,14 @@
 use super::Lowering;
 use super::edges::ByProduct;
 use crate::routine::Routine;
-use cranelift_codegen::ir::condcodes::IntCC;
+use cranelift_codegen::ir::condcodes::{FloatCC, IntCC};
 use cranelift_codegen::ir::types::{F64, I8, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 use untag_ir::ssa::Value;
+
+/// Every NaN is tagged as this one: see [`abi::flonum_identity`].
+const TAGGED_NAN: u64 = abi::immediate_flonum(f64::NAN).expect("a NaN needs no box");
 
 impl Lowering<'_> {
     pub(super) fn tag_float(&mut self, value: Value) -> ir::Value {
@@ -15,6 +18,8 @@ impl Lowering<'_> {
         let bits = self.bitcast(I64, float);
         let sum = self.plus(bits, abi::FLONUM_OFFSET as i64);
         let word = self.at().ins().rotl_imm_u(sum, i64::from(abi::FLONUM_ROTATION));
+        let is_number = self.at().ins().fcmp(FloatCC::Ordered, float, float);
+        let word = self.choose(is_number, true, |_| word, |this| this.word(TAGGED_NAN));
         let has_tag = self.has_tag(word, abi::FLONUM_MASK, abi::FLONUM_TAG);
         let needs_box = self.negate(has_tag);
         self.unless_rare(needs_box, word, |this| this.call_preserving(Routine::BoxFlonum, &[word]))

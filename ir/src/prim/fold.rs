@@ -59,8 +59,7 @@ impl Prim {
             Prim::FlLe => return Some(Constant::Bool(a <= b)),
             _ => return None,
         };
-        // The bits of a NaN are the machine's to choose.
-        (!result.is_nan()).then(|| Constant::flonum(result))
+        Some(Constant::flonum(result))
     }
 
     /// What generic arithmetic does with two fixnums, when the result is one too.

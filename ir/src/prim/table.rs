@@ -68,7 +68,7 @@ macro_rules! primitives {
 
 with_library_rows! {
     // Identity and kinds.
-    /// Flonums with the same bits are `eq`, so that unboxing cannot be seen.
+    /// Flonums with the same bits are `eq`, and so are all NaNs, so that unboxing cannot be seen.
     Eq "eq?" (ANY, ANY) -> BOOL, Pure, Compares, Inline;
     Eqv "eqv?" (ANY, ANY) -> BOOL, Pure, Compares, Inline;
     Not "bool-not" (BOOL) -> BOOL, Pure, None, Inline;
@@ -191,6 +191,6 @@ with_library_rows! {
     Backtrace "backtrace" (INT) -> BYTES, Reads, None, Collecting;
     /// Displays a message, writes a list of irritants, prints a backtrace and exits with 70.
     Abort "abort" (ANY, ANY, BYTES) -> NEVER, Writes, Inspects, Runtime;
-    /// A number that stays with an object when it moves.
-    IdentityHash "identity-hash" (ANY) -> LENGTH, Reads, Retains, Runtime;
+    /// A number that stays with an object when it moves. Each new one depends on how many came before.
+    IdentityHash "identity-hash" (ANY) -> LENGTH, Writes, Retains, Runtime;
 }

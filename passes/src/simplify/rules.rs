@@ -99,7 +99,9 @@ impl Folder<'_> {
         if self.definitions.origin(a) == self.definitions.origin(b) {
             return self.truth(true);
         }
-        if !a_kinds.meets(b_kinds) || (a_constant.is_some() && b_constant.is_some()) {
+        // NaNs with different bits are different constants, and yet the same.
+        let may_hold_nan = a_kinds.meets(Kinds::FLONUM | Kinds::COMPNUM);
+        if !a_kinds.meets(b_kinds) || (a_constant.and(b_constant).is_some() && !may_hold_nan) {
             return self.truth(a_constant.is_some() && a_constant == b_constant);
         }
         for (value, kinds) in [(a, b_kinds), (b, a_kinds)] {

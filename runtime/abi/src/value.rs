@@ -45,9 +45,15 @@ pub const FLONUM_TAG: u64 = 0b10;
 pub const FLONUM_OFFSET: u64 = FLONUM_TAG << 60 | 1 << 59;
 pub const FLONUM_ROTATION: u32 = 4;
 
+/// The bits by which a program tells doubles apart. Those of a NaN depend on the order of operands and
+/// on how signs were moved, which optimisation changes, so all NaNs count as one.
+pub const fn flonum_identity(value: f64) -> u64 {
+    if value.is_nan() { 0x7ff8 << 48 } else { value.to_bits() }
+}
+
 /// The tagged form of a double, or `None` for one that lives in a [`Class::Flonum`] box.
 pub const fn immediate_flonum(value: f64) -> Option<u64> {
-    let word = value.to_bits().wrapping_add(FLONUM_OFFSET).rotate_left(FLONUM_ROTATION);
+    let word = flonum_identity(value).wrapping_add(FLONUM_OFFSET).rotate_left(FLONUM_ROTATION);
     if word & FLONUM_MASK == FLONUM_TAG { Some(word) } else { None }
 }
 

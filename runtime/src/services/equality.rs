@@ -9,6 +9,7 @@ use crate::objects::is_same_number;
 use crate::word::{View, Word};
 use rustc_hash::{FxHashMap, FxHasher};
 use std::hash::{Hash, Hasher};
+use untag_abi::value::flonum_identity;
 
 /// The number of merges that end a careful stretch.
 const CAREFUL_STEPS: i32 = 24;
@@ -119,7 +120,7 @@ fn same_leaves(a: Word, b: Word) -> bool {
                 length == other
                     && (0..length).all(|i| match (x.vector_element(i), y.vector_element(i)) {
                         (Fixnum(x), Fixnum(y)) => x == y,
-                        (Flonum(x), Flonum(y)) => x.to_bits() == y.to_bits(),
+                        (Flonum(x), Flonum(y)) => flonum_identity(x) == flonum_identity(y),
                         _ => false,
                     })
             }
@@ -142,7 +143,7 @@ fn hash_contents(value: Word, hasher: &mut FxHasher) {
             hash_contents(a, hasher);
             hash_contents(b, hasher);
         }
-        View::InexactCompnum(x, y) => (x.to_bits(), y.to_bits()).hash(hasher),
+        View::InexactCompnum(x, y) => (flonum_identity(x), flonum_identity(y)).hash(hasher),
         // An index would depend on which symbols the optimiser left in the program.
         View::Symbol(index) => symbols::name(index).hash(hasher),
         View::String(chars) => chars.hash(hasher),
