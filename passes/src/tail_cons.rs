@@ -1,34 +1,70 @@
 //! Tail recursion modulo cons: a function that returns a pair around its own result becomes a loop.
 //!
-//! The pair is made first, with a hole for its cdr, and a second copy of the body fills the hole
-//! instead of returning. A continuation that returned twice would see the list change, so functions
-//! that can capture one are left. Each function at most doubles.
+//! The pair is made first, with a hole for its cdr, and a copy of the body fills the hole instead of
+//! returning. Only allocation moves before the call, and nothing can see the list until it is whole.
+//! A continuation that returned twice would, so functions that can capture one are left.
+//!
+//! A backtrace shows a recursion within one procedure as its latest call. So each such call in the
+//! user's code has a copy of its own, and a recursion through several procedures is left.
 
 use crate::edit::{Builder, Copier, for_each_function};
 use crate::graph::{count_uses, may_capture, size};
 use crate::inline::move_below;
 use crate::pipeline::Context;
 use untag_ir::ssa::{
-    BlockId, Callee, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
+    BlockId, Callee, FuncId, Function, Inst, Op, Program, Site, SiteId, Terminator, Value, Values,
 };
-use untag_ir::{Constant, HashMap, IdMap, Rep};
+use untag_ir::{Constant, HashMap, HashSet, IdMap, Rep, Span};
 
 const MAX_SIZE: usize = 400;
+/// The most that the copies of one function add up to.
+const MAX_GROWTH: usize = 2 * MAX_SIZE;
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     let may_capture = may_capture(program);
     for_each_function(program, |program, id, function| {
-        if !may_capture[id] && is_candidate(id, function) {
-            rewrite(program, id, function);
+        if let Some(calls) = recursive_calls(program, id, function).filter(|_| !may_capture[id]) {
+            rewrite(program, id, function, &calls);
         }
     });
 }
 
-pub(crate) fn is_candidate(id: FuncId, function: &Function) -> bool {
-    let uses = count_uses(function);
-    matches!(function.returns[..], [Rep::Dyn | Rep::Pair])
-        && size(function) <= MAX_SIZE
-        && function.blocks.ids().any(|block| Wrapping::find(id, function, block, &uses).is_some())
+pub(crate) fn is_candidate(program: &Program, id: FuncId, function: &Function) -> bool {
+    recursive_calls(program, id, function).is_some()
+}
+
+/// The site of one recursive call for each copy to be made, unless the function is to be left.
+fn recursive_calls(program: &Program, id: FuncId, function: &Function) -> Option<Vec<SiteId>> {
+    let (uses, size) = (count_uses(function), size(function));
+    if !matches!(function.returns[..], [Rep::Dyn | Rep::Pair]) || size > MAX_SIZE {
+        return None;
+    }
+    let wrappings =
+        function.blocks.ids().filter_map(|block| Wrapping::find(id, function, block, &uses));
+    let mut calls: Vec<SiteId> = wrappings.map(|wrapping| wrapping.site).collect();
+    let procedures = |&call: &SiteId| {
+        let mut procedures: Vec<_> =
+            shown(program, call).map(|site| (site.span.file, site.procedure)).collect();
+        procedures.dedup();
+        procedures
+    };
+    let first = procedures(calls.first()?);
+    if first.len() > 1 || calls.iter().any(|call| procedures(call) != first) {
+        return None;
+    }
+    let mut seen = HashSet::default();
+    calls.retain(|&call| seen.insert(latest(program, call)));
+    (calls.len() * size <= MAX_GROWTH).then_some(calls)
+}
+
+/// What a backtrace shows while the call at `site` is in progress.
+fn shown(program: &Program, site: SiteId) -> impl Iterator<Item = &Site> {
+    let chain = program.sites.chain(site);
+    chain.filter(|site| !site.is_tail && !program.sources[site.span.file].is_library)
+}
+
+fn latest(program: &Program, site: SiteId) -> Option<Span> {
+    shown(program, site).next().map(|site| site.span)
 }
 
 /// A recursive call whose result becomes the cdr of a new pair, with only allocation to follow.
@@ -36,6 +72,7 @@ struct Wrapping {
     call: usize,
     /// The instruction that makes that pair.
     pair: usize,
+    site: SiteId,
 }
 
 impl Wrapping {
@@ -62,7 +99,7 @@ impl Wrapping {
                 _ if inst.args.last() != Some(&result) => {}
                 Op::Tag => result = inst.results[0],
                 Op::New(layout) if layout == Program::pair_layout() => {
-                    return Some(Wrapping { call, pair: index });
+                    return Some(Wrapping { call, pair: index, site: block.insts[call].site });
                 }
                 _ => return None,
             }
@@ -81,46 +118,71 @@ impl Wrapping {
     }
 }
 
-fn rewrite(program: &mut Program, id: FuncId, function: &mut Function) {
-    let first_blocks: Vec<BlockId> = function.reverse_postorder();
-    let filling = Copier::copy_body(&function.clone(), function);
-    // The second copy runs where the recursive calls would, and an error there says so.
-    let call =
-        function.insts().find(|inst| inst.op == Op::Call(Callee::Direct(id))).map(|inst| inst.site);
-    if let Some(call) = call {
-        let mut moved = HashMap::default();
-        filling.iter().for_each(|&block| {
-            move_below(&mut function.blocks[block], call, &mut program.sites, &mut moved)
-        });
+/// A copy of the body that runs in place of a recursive call.
+struct Filling {
+    /// Which call, as [`latest`] names it.
+    call: Option<Span>,
+    blocks: Vec<BlockId>,
+    /// The function's result, and the pair in it whose cdr is missing.
+    whole: Value,
+    hole: Value,
+}
+
+impl Filling {
+    fn new(
+        program: &mut Program,
+        body: &Function,
+        function: &mut Function,
+        call: SiteId,
+    ) -> Filling {
+        let (blocks, mut moved) = (Copier::copy_body(body, function), HashMap::default());
+        for &block in &blocks {
+            move_below(&mut function.blocks[block], call, &mut program.sites, &mut moved);
+        }
+        let mut builder = Builder::new(function, &mut program.constants, blocks[0]);
+        let [whole, hole] =
+            [body.returns[0], Rep::Pair].map(|rep| builder.add_param(blocks[0], rep));
+        Filling { call: latest(program, call), blocks, whole, hole }
     }
-    let (uses, returns) = (count_uses(function), function.returns.clone());
-    let mut builder = Builder::new(function, &mut program.constants, filling[0]);
-    let (whole, hole) =
-        (builder.add_param(filling[0], returns[0]), builder.add_param(filling[0], Rep::Pair));
-    let fill = |builder: &mut Builder, value: Value| {
+
+    fn fill(&self, builder: &mut Builder, value: Value) {
         let value = builder.tag(value);
-        builder.effect(Op::Set(Program::pair_layout(), 1), &[hole, value]);
-    };
-    for (block, has_hole) in
-        first_blocks.into_iter().map(|b| (b, false)).chain(filling.iter().map(|&b| (b, true)))
-    {
-        (builder.block, builder.site) = (block, builder.function.blocks[block].site);
-        let end = builder.function.blocks[block].end.clone();
-        if let Some(wrapping) = Wrapping::find(id, builder.function, block, &uses) {
-            let (mut args, next_hole) = wrapping.open(&mut builder);
-            if has_hole {
-                fill(&mut builder, end.args()[0]);
+        builder.effect(Op::Set(Program::pair_layout(), 1), &[self.hole, value]);
+    }
+}
+
+fn rewrite(program: &mut Program, id: FuncId, function: &mut Function, calls: &[SiteId]) {
+    let body = function.clone();
+    let fillings: Vec<Filling> =
+        calls.iter().map(|&call| Filling::new(program, &body, function, call)).collect();
+    // The copies have their blocks in this order too.
+    let originals = body.reverse_postorder();
+    let uses = count_uses(&body);
+    for (position, &original) in originals.iter().enumerate() {
+        let wrapping = Wrapping::find(id, &body, original, &uses).and_then(|wrapping| {
+            let call = latest(program, wrapping.site);
+            Some((wrapping, fillings.iter().find(|filling| filling.call == call)?))
+        });
+        for within in std::iter::once(None).chain(fillings.iter().map(Some)) {
+            let block = within.map_or(original, |filling| filling.blocks[position]);
+            let mut builder = Builder::new(function, &mut program.constants, block);
+            let end = builder.function.blocks[block].end.clone();
+            if let Some((wrapping, next)) = &wrapping {
+                let (mut args, hole) = wrapping.open(&mut builder);
+                within.inspect(|filling| filling.fill(&mut builder, end.args()[0]));
+                args.extend([within.map_or(end.args()[0], |filling| filling.whole), hole]);
+                builder.jump(next.blocks[0], &args);
+            } else if let Some(filling) = within {
+                let result = match end {
+                    Terminator::Return(results) => results[0],
+                    Terminator::TailCall(callee, args) => {
+                        builder.call(callee, &args, &body.returns)[0]
+                    }
+                    _ => continue,
+                };
+                filling.fill(&mut builder, result);
+                builder.ret(filling.whole);
             }
-            args.extend([if has_hole { whole } else { end.args()[0] }, next_hole]);
-            builder.jump(filling[0], &args);
-        } else if has_hole {
-            let result = match end {
-                Terminator::Return(results) => results[0],
-                Terminator::TailCall(callee, args) => builder.call(callee, &args, &returns)[0],
-                _ => continue,
-            };
-            fill(&mut builder, result);
-            builder.ret(whole);
         }
     }
 }

@@ -30,7 +30,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
         };
         let calls = recursive_calls(function).len();
         // Recursion under a cons will be a loop.
-        if calls == 0 || (!may_capture[id] && tail_cons::is_candidate(id, function)) {
+        if calls == 0 || (!may_capture[id] && tail_cons::is_candidate(program, id, function)) {
             return;
         }
         let body = function.clone();

@@ -9,29 +9,58 @@ use std::fmt::Write;
 use std::iter::successors;
 use untag_abi::image::SiteRow;
 
-/// Bounds the work of recording, which every error object pays for.
-const MAX_FRAMES: usize = 1 << 14;
 const MAX_SITES: usize = 12;
 
 /// The innermost sites in the user's code, from `failure` or else from the runtime's caller.
+///
+/// It walks as deep as it must. How many frames a recursion takes depends on the level, so any bound
+/// on them would show.
 pub(crate) fn user_sites(failure: Option<Failure>) -> impl Iterator<Item = &'static SiteRow> {
-    let mut returns = stack::return_addresses().take(MAX_FRAMES);
+    let mut returns = stack::return_addresses();
     if failure.is_some() {
         returns.find(|&address| address == x64::handler_return());
     }
-    let mut previous = None;
-    let calls = returns.filter_map(program::call_returning_to);
-    let sites = calls.filter_map(|call| program::site_at(call.site));
-    (failure.and_then(Failure::tail_site).into_iter().chain(sites))
-        .flat_map(|site| successors(Some(site), |site| program::site_at(site.caller)))
-        .enumerate()
-        .filter(|(depth, site)| site.file != 0 && (*depth == 0 || site.is_tail == 0))
-        .map(|(_, site)| site)
-        // A recursion shows once, however much of it has become a loop.
-        .filter(move |site| {
-            previous.replace((site.file, site.procedure)) != Some((site.file, site.procedure))
-        })
-        .take(MAX_SITES + 1)
+    let mut trace = Trace { sites: Vec::new(), is_innermost: true };
+    trace.add_chain(failure.and_then(Failure::tail_site));
+    // A return address that added nothing adds nothing again, until another has added something.
+    let mut silent = [0; 4];
+    for address in returns {
+        if silent.contains(&address) {
+            continue;
+        }
+        let call = program::call_returning_to(address);
+        if !trace.add_chain(call.and_then(|call| program::site_at(call.site))) {
+            silent.rotate_right(1);
+            silent[0] = address;
+        } else if trace.sites.len() > MAX_SITES {
+            break;
+        } else {
+            silent.fill(0);
+        }
+    }
+    trace.sites.into_iter().take(MAX_SITES + 1)
+}
+
+struct Trace {
+    sites: Vec<&'static SiteRow>,
+    is_innermost: bool,
+}
+
+impl Trace {
+    /// Adds a site and the calls that it was inlined at. Returns whether any of them shows.
+    fn add_chain(&mut self, first: Option<&'static SiteRow>) -> bool {
+        let before = self.sites.len();
+        for site in successors(first, |site| program::site_at(site.caller)) {
+            let is_in_progress = std::mem::take(&mut self.is_innermost) || site.is_tail == 0;
+            // A recursion shows once, however much of it has become a loop.
+            let is_repeat = (self.sites.last())
+                .is_some_and(|last| (last.file, last.procedure) == (site.file, site.procedure));
+            if site.file != 0 && is_in_progress && !is_repeat {
+                self.sites.push(site);
+            }
+        }
+        self.sites.len() > before
+    }
 }
 
 #[unsafe(no_mangle)]

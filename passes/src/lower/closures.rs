@@ -3,7 +3,7 @@
 //! Which lambdas are static does not depend on the level of optimisation, as `eq` can tell.
 
 use super::letrec::{Order, Step};
-use super::usage::{Continuation, Usage, VarSet};
+use super::usage::{Call, Continuation, Usage, VarSet};
 use untag_ir::core::{ExprId, ExprKind, Program, VarId};
 use untag_ir::{HashMap, recurse};
 
@@ -26,14 +26,22 @@ pub(super) struct Plan {
     pub(super) captures: Vec<VarId>,
 }
 
+/// Where a call returns to.
+#[derive(Clone, Copy, PartialEq, Eq)]
+struct Return {
+    continuation: Continuation,
+    /// The user's call that is in progress meanwhile. A block has only one to name in a backtrace.
+    through: Option<ExprId>,
+}
+
 pub(super) struct Closures<'a> {
     program: &'a Program,
     usage: &'a Usage<'a>,
     order: &'a Order,
     pub(super) optimizes: bool,
     pub(super) plans: HashMap<ExprId, Plan>,
-    /// The continuation that the body of each contified lambda has taken on.
-    returns_to: HashMap<Continuation, Continuation>,
+    /// For the body of each contified lambda.
+    returns_to: HashMap<Continuation, Return>,
 }
 
 impl<'a> Closures<'a> {
@@ -96,11 +104,9 @@ impl<'a> Closures<'a> {
         };
         let bodies: untag_ir::HashSet<ExprId> = group.iter().map(body).collect::<Option<_>>()?;
         let mut outside = None;
-        for &(_, continuation) in group.iter().flat_map(|&var| &self.usage.vars[var].calls) {
-            let continuation = self.resolve(continuation);
-            if !bodies.contains(&continuation)
-                && *outside.get_or_insert(continuation) != continuation
-            {
+        for &call in group.iter().flat_map(|&var| &self.usage.vars[var].calls) {
+            let goes = self.return_of(call);
+            if !bodies.contains(&goes.continuation) && *outside.get_or_insert(goes) != goes {
                 return None;
             }
         }
@@ -109,11 +115,14 @@ impl<'a> Closures<'a> {
         Some(())
     }
 
-    fn resolve(&self, mut continuation: Continuation) -> Continuation {
-        while let Some(&next) = self.returns_to.get(&continuation) {
-            continuation = next;
+    fn return_of(&self, Call { expr, continuation, .. }: Call) -> Return {
+        let is_shown = !self.usage.bodies.contains(&continuation)
+            && !self.program.is_library(self.program.exprs[expr].span);
+        let mut goes = Return { continuation, through: is_shown.then_some(expr) };
+        while let Some(&further) = self.returns_to.get(&goes.continuation) {
+            goes = further;
         }
-        continuation
+        goes
     }
 
     /// Outer lambdas go first, because a call of a lifted one needs what it captures.

@@ -2,13 +2,20 @@
 
 use indexmap::IndexSet;
 use untag_ir::core::{Binding, ExprId, ExprKind, Lambda, Program, VarId};
-use untag_ir::{ConstId, HashMap, IdMap, Prim, recurse};
+use untag_ir::{ConstId, HashMap, HashSet, IdMap, Prim, recurse};
 
 pub(super) type VarSet = IndexSet<VarId, rustc_hash::FxBuildHasher>;
 
 /// Where a value goes: the outermost expression whose result it becomes. For a tail position, that
 /// is the body of a clause.
 pub(super) type Continuation = ExprId;
+
+#[derive(Clone, Copy)]
+pub(super) struct Call {
+    pub(super) expr: ExprId,
+    pub(super) arguments: usize,
+    pub(super) continuation: Continuation,
+}
 
 #[derive(Clone, Default)]
 pub(super) struct VarUse {
@@ -17,8 +24,7 @@ pub(super) struct VarUse {
     /// The expression that a `Let` or a `Letrec` binds it to.
     init: Option<ExprId>,
     references: usize,
-    /// The number of arguments and the continuation of each call of it.
-    pub(super) calls: Vec<(usize, Continuation)>,
+    pub(super) calls: Vec<Call>,
     lambda_depth: usize,
     /// Its scope and its place there, when a `Letrec` binds it.
     slot: Option<(usize, usize)>,
@@ -41,6 +47,8 @@ pub(super) struct Usage<'a> {
     pub(super) free: HashMap<ExprId, VarSet>,
     /// For each continuation, the variables called with it; `None` for any other callee.
     pub(super) called_with: HashMap<Continuation, Vec<(Option<VarId>, usize)>>,
+    /// The continuations that are the body of a clause.
+    pub(super) bodies: HashSet<Continuation>,
     open_lambdas: Vec<VarSet>,
 }
 
@@ -52,6 +60,7 @@ impl<'a> Usage<'a> {
             scopes: Vec::new(),
             free: HashMap::default(),
             called_with: HashMap::default(),
+            bodies: HashSet::default(),
             open_lambdas: Vec::new(),
         };
         for var in program.items.iter().filter_map(|item| item.var) {
@@ -84,7 +93,7 @@ impl<'a> Usage<'a> {
         let VarUse { references, calls, .. } = &self.vars[var];
         self.lambda(var).is_some_and(|(_, lambda)| {
             *references == calls.len()
-                && calls.iter().all(|call| lambda.clause_for(call.0).is_some())
+                && calls.iter().all(|call| lambda.clause_for(call.arguments).is_some())
         })
     }
 
@@ -147,6 +156,7 @@ impl<'a> Usage<'a> {
                 self.open_lambdas.push(VarSet::default());
                 for clause in &lambda.clauses {
                     clause.vars().for_each(|var| self.bind(var, None));
+                    self.bodies.insert(clause.body);
                     self.walk(clause.body, clause.body);
                 }
                 self.free.insert(expr, self.open_lambdas.pop().unwrap_or_default());
@@ -163,17 +173,17 @@ impl<'a> Usage<'a> {
                 self.walk(*body, continuation);
             }
             _ => {
-                self.note_call(kind, continuation);
+                self.note_call(expr, continuation);
                 kind.for_each_child(|child| self.walk(child, child));
             }
         })
     }
 
-    fn note_call(&mut self, kind: &ExprKind, continuation: Continuation) {
-        let call = match kind {
+    fn note_call(&mut self, expr: ExprId, continuation: Continuation) {
+        let call = match &self.program.exprs[expr].kind {
             ExprKind::Call(callee, args) => match self.program.exprs[*callee].kind {
                 ExprKind::Var(var) => {
-                    self.vars[var].calls.push((args.len(), continuation));
+                    self.vars[var].calls.push(Call { expr, arguments: args.len(), continuation });
                     (Some(var), args.len())
                 }
                 _ => (None, args.len()),
