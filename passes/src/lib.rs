@@ -18,48 +18,26 @@
 //! # Ok::<(), untag_passes::Error>(())
 //! ```
 
-mod alias;
-mod arithmetic;
-pub mod check;
-mod classes;
-mod coercions;
-mod custom;
-mod edit;
-mod error;
-mod escapes;
-mod facts;
-mod fills;
-mod flat;
-mod flow;
-mod frames;
-mod fuse;
-mod graph;
-mod inline;
-mod instrument;
-mod liveness;
-mod lower;
-mod pipeline;
-mod prune;
-pub mod query;
-mod ranges;
-mod regions;
-mod repr;
-mod reuse;
-mod safety;
-mod scalars;
-mod signatures;
-mod simplify;
-mod sink;
-mod split;
-mod switch;
-pub mod systems;
-mod tail_cons;
-mod unplace;
-mod unroll;
-mod version;
+// A layer imports only from those that come before it.
+mod support;
 
-pub use custom::CustomPass;
-pub use error::Error;
-pub use instrument::{Category, Counter, instrument};
-pub use lower::lower;
-pub use pipeline::{Level, Options, PASSES, Pass, optimize};
+mod analysis;
+
+mod lower;
+
+mod basic;
+mod calls;
+mod checks;
+mod memory;
+mod tags;
+
+mod driver;
+
+mod typing;
+
+pub use driver::custom::CustomPass;
+pub use driver::instrument::{Category, Counter, instrument};
+pub use driver::pipeline::{Level, Options, PASSES, Pass, lower, optimize};
+pub use driver::query;
+pub use support::error::Error;
+pub use typing::{check, systems};

@@ -4,7 +4,7 @@ use super::closures::{Closures, Form};
 use super::letrec::{Order, Step};
 use super::procedures::{Loop, Procedure};
 use super::usage::Usage;
-use crate::edit::Builder;
+use crate::support::edit::Builder;
 use untag_ir::core::{self, Binding, ExprId, ExprKind, RecordId, VarId};
 use untag_ir::ssa::{
     self, BlockId, Function, Global, GlobalId, Layout, LayoutId, Op, Purpose, Shape, ShapeKind,

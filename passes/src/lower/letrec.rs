@@ -4,7 +4,7 @@
 //! Whatever a group or a binding then mentions and is not yet defined needs a check.
 
 use super::usage::{Scope, Usage};
-use crate::graph::components;
+use crate::support::graph::components;
 use untag_ir::core::{Binding, ExprId, VarId};
 use untag_ir::{HashMap, HashSet};
 

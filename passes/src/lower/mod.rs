@@ -10,19 +10,19 @@ mod primitives;
 mod procedures;
 mod usage;
 
-use crate::{Error, Level, Options};
 use untag_ir::{core, ssa};
 
-/// Lowers a Core program. Above `-O0`, calls of known lambdas are direct, and those
-/// lambdas become loops or take their free variables as arguments where they can.
-pub fn lower(program: &core::Program, options: &Options) -> Result<ssa::Program, Error> {
-    core::verify(program).map_err(Error::MalformedCore)?;
-    Ok(lower_verified(program, options))
+/// How calls of known lambdas are lowered.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Calls {
+    ThroughClosures,
+    /// Such lambdas become loops, or take their free variables as arguments, where they can.
+    Direct,
 }
 
-pub(crate) fn lower_verified(program: &core::Program, options: &Options) -> ssa::Program {
+pub(crate) fn lower_verified(program: &core::Program, calls: Calls) -> ssa::Program {
     let usage = usage::Usage::new(program);
     let order = letrec::Order::new(&usage);
-    let closures = closures::Closures::new(program, &usage, &order, options.level > Level::O0);
+    let closures = closures::Closures::new(program, &usage, &order, calls == Calls::Direct);
     emit::emit(program, &usage, &order, &closures)
 }

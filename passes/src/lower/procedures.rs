@@ -2,7 +2,7 @@
 
 use super::closures::Form;
 use super::emit::{Destination, Emitter, Frame};
-use crate::edit::compact;
+use crate::support::edit::compact;
 use untag_ir::core::{self, ExprId, ExprKind, VarId};
 use untag_ir::ssa::{
     Callee, Clause, FuncId, Function, Layout, LayoutId, Op, Shape, ShapeKind, Site, SiteId,

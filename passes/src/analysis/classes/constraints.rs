@@ -1,0 +1,293 @@
+//! The constraints of each instruction.
+
+use super::solver::{Holder, Slot, Solver, Use};
+use super::{Classes, Holders};
+use crate::analysis::facts::{Narrowed, Type};
+use crate::support::graph::Definitions;
+use smallvec::SmallVec;
+use untag_ir::prim::Sharing;
+use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, Terminator, Value};
+use untag_ir::{ConstId, Constant, HashMap, Kinds};
+
+const ARGUMENT_SLOTS: usize = 8;
+
+type Uses = SmallVec<[Use; 4]>;
+
+struct Generator<'a> {
+    program: &'a Program,
+    solver: Solver,
+    holders: Holders,
+    closures: HashMap<ShapeId, Holder>,
+    literals: HashMap<ConstId, Holder>,
+    compared: Vec<Holder>,
+    /// The failure handler's parameter for the offending value.
+    failures: Option<Holder>,
+}
+
+pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
+    let mut generator = Generator {
+        program,
+        solver: Solver::default(),
+        holders: Holders::default(),
+        closures: HashMap::default(),
+        literals: HashMap::default(),
+        compared: Vec::new(),
+        failures: None,
+    };
+    generator.declare();
+    for (id, function) in program.live_functions() {
+        Narrowed::walk(program, function, narrows, |here, block, inst| {
+            let end = &function.blocks[block].end;
+            let args = inst.map_or(end.args(), |inst| &inst.args);
+            let args: Uses = args
+                .iter()
+                .map(|&arg| (generator.value(id, arg), here.type_of(arg).kinds))
+                .collect();
+            match inst {
+                Some(inst) => generator.inst(id, inst, &args),
+                None => generator.end(id, end, &args),
+            }
+        });
+    }
+    let Generator { solver, holders, literals, compared, .. } = generator;
+    let solution = solver.solve();
+    let literal = literals.values().filter_map(|&holder| solution.classes[holder]).collect();
+    let compared = compared.iter().filter_map(|&holder| solution.classes[holder]).collect();
+    Classes { solution, holders, literal, compared }
+}
+
+fn all(holder: Holder) -> Use {
+    (holder, Kinds::ANY)
+}
+
+fn argument(index: usize) -> Slot {
+    Slot::Argument(index.min(ARGUMENT_SLOTS - 1))
+}
+
+impl Generator<'_> {
+    fn declare(&mut self) {
+        for (id, function) in self.program.live_functions() {
+            let definitions = Definitions::new(function);
+            for value in function.values.ids() {
+                let origin = definitions.origin(value);
+                let values = &mut self.holders.values[id];
+                values[value] = Some(
+                    *values[origin]
+                        .get_or_insert_with(|| self.solver.holder(function.kinds(origin))),
+                );
+            }
+            self.holders.returns[id] =
+                function.returns.iter().map(|rep| self.solver.holder(rep.kinds())).collect();
+        }
+        if let Some(handler) = self.program.failure_handler {
+            let params = self.params(handler);
+            self.solver.seed(params[0], Kinds::PROCEDURE);
+            self.solver.seed(params[1], Kinds::FIXNUM);
+            self.solver.seed(params[2], Kinds::NUMBER | Kinds::UNSPECIFIED | Kinds::FALSE);
+            self.failures = Some(params[2]);
+        }
+    }
+
+    fn value(&self, function: FuncId, value: Value) -> Holder {
+        self.holders.values[function][value].expect("every value is declared")
+    }
+
+    fn values(&self, function: FuncId, values: &[Value]) -> Vec<Holder> {
+        values.iter().map(|&value| self.value(function, value)).collect()
+    }
+
+    fn params(&self, function: FuncId) -> Vec<Holder> {
+        self.values(function, self.program.functions[function].params())
+    }
+
+    fn flow_all(&mut self, from: &[Use], to: &[Holder]) {
+        from.iter().zip(to).for_each(|(&from, &to)| self.solver.flow(from, to));
+    }
+
+    fn store(&mut self, object: Holder, slot: Slot, value: Use) {
+        let slot = self.solver.slot(object, slot);
+        self.solver.flow(value, slot);
+    }
+
+    fn load(&mut self, object: Holder, slot: Slot, result: Holder) {
+        let slot = self.solver.slot(object, slot);
+        self.solver.flow(all(slot), result);
+    }
+
+    fn may_fail(&mut self, (operand, kinds): Use, failing: Kinds) {
+        self.failures
+            .into_iter()
+            .for_each(|failures| self.solver.flow((operand, kinds & failing), failures));
+    }
+
+    fn inst(&mut self, function: FuncId, inst: &Inst, args: &[Use]) {
+        let results = self.values(function, &inst.results);
+        let made = Type::made_by(inst.op, self.program);
+        if let Some(shape) = made.shape.filter(|_| made.kinds == Kinds::PROCEDURE) {
+            let closure = self.closure(shape);
+            self.solver.flow(all(closure), results[0]);
+        }
+        match inst.op {
+            Op::Tag | Op::Untag => return,
+            Op::Const(id) if made.kinds.meets(Kinds::PAIR | Kinds::VECTOR) => {
+                let literal = self.literal(id);
+                self.solver.flow(all(literal), results[0]);
+            }
+            Op::Check(test) => {
+                self.may_fail(args[0], Type::ANY.after(test, false, self.program).kinds)
+            }
+            Op::Generic(prim) => {
+                args.iter().for_each(|&arg| self.may_fail(arg, Kinds::ANY - Kinds::NUMBER));
+                return self.solver.arithmetic(prim, args.into(), results[0]);
+            }
+            Op::Prim(prim)
+                if matches!(prim.info().sharing, Sharing::Compares | Sharing::Retains) =>
+            {
+                let common = args.iter().fold(Kinds::STRUCTURED, |common, arg| common & arg.1);
+                self.compared.extend(args.iter().map(|arg| arg.0).filter(|_| !common.is_empty()));
+            }
+            Op::New(layout) => {
+                (0..).zip(args).for_each(|(field, &arg)| {
+                    self.store(results[0], Slot::Field(layout, field), arg)
+                });
+            }
+            Op::Get(layout, field) => {
+                return self.load(args[0].0, Slot::Field(layout, field), results[0]);
+            }
+            Op::Set(layout, field) => self.store(args[0].0, Slot::Field(layout, field), args[1]),
+            Op::NewVector(_) => {
+                args.iter().for_each(|&arg| self.store(results[0], Slot::Element, arg))
+            }
+            Op::MakeVector(_) => {
+                args[1..].iter().for_each(|&fill| self.store(results[0], Slot::Element, fill))
+            }
+            Op::VectorGet(_) => return self.load(args[0].0, Slot::Element, results[0]),
+            Op::VectorSet(_) => self.store(args[0].0, Slot::Element, args[2]),
+            Op::GlobalGet(global) | Op::GlobalSet(global) => {
+                let global = *self.holders.globals[global]
+                    .get_or_insert_with(|| self.solver.holder(Kinds::ANY));
+                self.flow_all(args, &[global]);
+                return self.flow_all(&[all(global)], &results);
+            }
+            Op::Call(callee) => return self.call(callee, args, &results),
+            _ => {}
+        }
+        for (&holder, &result) in results.iter().zip(&inst.results) {
+            let declared =
+                if let Op::Prim(prim) = inst.op { prim.info().result.kinds() } else { made.kinds };
+            self.solver
+                .seed(holder, declared & self.program.functions[function].rep(result).kinds());
+        }
+    }
+
+    fn end(&mut self, function: FuncId, end: &Terminator, args: &[Use]) {
+        let returns = self.holders.returns[function].clone();
+        match end {
+            Terminator::Jump(target, _) => {
+                let params =
+                    self.values(function, &self.program.functions[function].blocks[*target].params);
+                self.flow_all(args, &params);
+            }
+            Terminator::Return(_) => self.flow_all(args, &returns),
+            Terminator::TailCall(callee, _) => self.call(*callee, args, &returns),
+            Terminator::Resume(_) => self.store(args[0].0, Slot::Result, args[1]),
+            Terminator::Fail(..) => args.iter().for_each(|&arg| self.may_fail(arg, Kinds::ANY)),
+            Terminator::Branch(..) | Terminator::Switch(..) | Terminator::Unreachable => {}
+        }
+    }
+
+    fn call(&mut self, callee: Callee, args: &[Use], results: &[Holder]) {
+        match callee {
+            Callee::Direct(function) => {
+                self.flow_all(args, &self.params(function));
+                let returns: Uses =
+                    self.holders.returns[function].iter().copied().map(all).collect();
+                return self.flow_all(&returns, results);
+            }
+            Callee::Closure | Callee::Exact => {
+                args[1..]
+                    .iter()
+                    .enumerate()
+                    .for_each(|(index, &arg)| self.store(args[0].0, argument(index), arg));
+            }
+            Callee::Apply => {
+                let (pairs, pair) = (self.solver.holder(Kinds::PAIR), Program::pair_layout());
+                self.solver.flow(args[1], pairs);
+                self.load(pairs, Slot::Field(pair, 1), pairs);
+                let element = self.solver.slot(pairs, Slot::Field(pair, 0));
+                (0..ARGUMENT_SLOTS)
+                    .for_each(|index| self.store(args[0].0, argument(index), all(element)));
+            }
+            Callee::WithContinuation => {
+                let continuation = self.solver.holder(Kinds::CONTINUATION);
+                self.solver.seed(continuation, Kinds::CONTINUATION);
+                self.store(args[0].0, argument(0), all(continuation));
+                self.load(continuation, Slot::Result, results[0]);
+            }
+        }
+        self.load(args[0].0, Slot::Result, results[0]);
+    }
+
+    fn closure(&mut self, shape: ShapeId) -> Holder {
+        if let Some(&closure) = self.closures.get(&shape) {
+            return closure;
+        }
+        let closure = self.solver.holder(Kinds::PROCEDURE);
+        self.closures.insert(shape, closure);
+        self.solver.seed(closure, Kinds::PROCEDURE);
+        for clause in self.program.shapes[shape].clauses() {
+            let Some(function) = clause.function else { continue };
+            let (params, required) = (self.params(function), clause.required as usize);
+            self.solver.flow(all(closure), params[0]);
+            (0..required).for_each(|index| self.load(closure, argument(index), params[1 + index]));
+            self.store(closure, Slot::Result, all(self.holders.returns[function][0]));
+            if clause.has_rest {
+                let (list, pair) = (self.solver.holder(Kinds::ANY), Program::pair_layout());
+                self.solver.seed(list, Kinds::PAIR | Kinds::NULL);
+                self.store(list, Slot::Field(pair, 1), all(list));
+                let element = self.solver.slot(list, Slot::Field(pair, 0));
+                let first = required.min(ARGUMENT_SLOTS - 1);
+                (first..ARGUMENT_SLOTS)
+                    .for_each(|index| self.load(closure, argument(index), element));
+                self.solver.flow(all(list), params[1 + required]);
+            }
+        }
+        closure
+    }
+
+    /// All parts of a literal are one class.
+    fn literal(&mut self, id: ConstId) -> Holder {
+        if let Some(&known) = self.literals.get(&id) {
+            return known;
+        }
+        let (whole, pair) = (self.solver.holder(Kinds::ANY), Program::pair_layout());
+        self.solver.seed(whole, Kinds::PAIR | Kinds::VECTOR);
+        self.literals.insert(id, whole);
+        let mut pending = vec![id];
+        while let Some(id) = pending.pop() {
+            let parts: Vec<(Slot, ConstId)> = match &self.program.constants[id] {
+                Constant::Pair(car, cdr) => {
+                    vec![(Slot::Field(pair, 0), *car), (Slot::Field(pair, 1), *cdr)]
+                }
+                Constant::Vector(elements) => {
+                    elements.iter().map(|&part| (Slot::Element, part)).collect()
+                }
+                _ => Vec::new(),
+            };
+            for (slot, part) in parts {
+                let (slot, kind) =
+                    (self.solver.slot(whole, slot), self.program.constants[part].kind());
+                if !kind.meets(Kinds::STRUCTURED) {
+                    self.solver.seed(slot, kind);
+                    continue;
+                }
+                let owner = *self.literals.entry(part).or_insert_with(|| {
+                    pending.push(part);
+                    whole
+                });
+                self.solver.flow((owner, kind), slot);
+            }
+        }
+        whole
+    }
+}

@@ -1,0 +1,303 @@
+//! The constraints of each instruction, and the loop that solves them.
+
+use super::body::Body;
+use super::calls::Calls;
+use super::graph::{Graph, Node, Rule};
+use super::heap::{Heap, Object, ObjectKind};
+use super::objects::element_field;
+use super::sets::Set;
+use super::signs::Sign;
+use super::{Flow, Place};
+use smallvec::SmallVec;
+use std::collections::VecDeque;
+use untag_ir::ssa::{
+    BlockId, FuncId, Function, GlobalId, Inst, Op, Program, ShapeId, Terminator, Test, Value,
+};
+use untag_ir::{Arena, ConstId, HashMap, IdMap, Kinds, Prim};
+
+/// The values of a program, times the objects of one sort that a set tells apart.
+const PRECISION_BUDGET: usize = 600_000;
+
+pub(super) type Operands = SmallVec<[Node; 4]>;
+
+pub(super) struct Solver<'a> {
+    pub(super) program: &'a Program,
+    pub(super) graph: Graph,
+    pub(super) heap: Heap,
+    bodies: IdMap<FuncId, Option<Body>>,
+    pub(super) calls: Calls,
+    rules: Arena<Rule, Place>,
+    queue: VecDeque<Rule>,
+    is_queued: IdMap<Rule, bool>,
+    globals: HashMap<GlobalId, Node>,
+    pub(super) closures: HashMap<ShapeId, Object>,
+    pub(super) literals: HashMap<ConstId, Object>,
+    /// The object that each allocating instruction makes.
+    pub(super) made: HashMap<Rule, Object>,
+    /// The offending values of failed checks.
+    pub(super) failures: Node,
+}
+
+impl<'a> Solver<'a> {
+    pub(super) fn solve(program: &'a Program, roots: &[FuncId]) -> Flow {
+        let size: usize = program.functions.values().map(|function| function.values.len()).sum();
+        let max_alike = (PRECISION_BUDGET / (size + 1)).clamp(6, 32);
+        let mut graph = Graph::default();
+        let mut solver = Solver {
+            program,
+            failures: graph.add_node(Kinds::ANY),
+            graph,
+            heap: Heap::new(max_alike),
+            bodies: IdMap::default(),
+            calls: Calls::default(),
+            rules: Arena::default(),
+            queue: VecDeque::new(),
+            is_queued: IdMap::default(),
+            globals: HashMap::default(),
+            closures: HashMap::default(),
+            literals: HashMap::default(),
+            made: HashMap::default(),
+        };
+        solver.enter(program.main);
+        roots.iter().for_each(|&root| solver.reach(root, Function::entry()));
+        solver.enter_failure_handler();
+        loop {
+            let Solver { graph, heap, queue, is_queued, .. } = &mut solver;
+            graph.propagate(heap, |rule| {
+                if !std::mem::replace(&mut is_queued[rule], true) {
+                    queue.push_back(rule);
+                }
+            });
+            if solver.queue.is_empty() && !solver.serve_crowds() {
+                return Flow { graph: solver.graph, heap: solver.heap, bodies: solver.bodies };
+            }
+            while let Some(rule) = solver.queue.pop_front() {
+                solver.is_queued[rule] = false;
+                solver.evaluate(rule);
+            }
+        }
+    }
+
+    pub(super) fn connect(&mut self, from: Node, to: Node) {
+        self.graph.connect(&mut self.heap, from, to);
+    }
+
+    pub(super) fn include(&mut self, node: Node, set: Set) {
+        self.graph.include(&mut self.heap, node, set);
+    }
+
+    pub(super) fn include_object(&mut self, node: Node, object: Object) {
+        let set = self.heap.only(object);
+        self.include(node, set);
+    }
+
+    pub(super) fn objects(&self, node: Node) -> SmallVec<[Object; 8]> {
+        self.heap.members(self.graph.set(node)).into()
+    }
+
+    pub(super) fn body(&mut self, id: FuncId) -> &mut Body {
+        if self.bodies[id].is_none() {
+            self.bodies[id] = Some(self.make_nodes(&self.program.functions[id]));
+        }
+        self.bodies[id].as_mut().expect("it was just made")
+    }
+
+    /// Reaches a function, and returns the nodes of its parameters.
+    pub(super) fn enter(&mut self, id: FuncId) -> Operands {
+        self.reach(id, Function::entry());
+        self.nodes(id, self.program.functions[id].params())
+    }
+
+    fn nodes(&mut self, id: FuncId, values: &[Value]) -> Operands {
+        let body = self.body(id);
+        values.iter().filter_map(|&value| body.nodes[value]).collect()
+    }
+
+    fn reach(&mut self, function: FuncId, block: BlockId) {
+        if std::mem::replace(&mut self.body(function).is_reached[block], true) {
+            return;
+        }
+        for index in 0..self.body(function).operands[block].len() {
+            let rule = self.rules.alloc(Place { function, block, index });
+            let operands = self.body(function).operands[block][index].clone();
+            let watched = watched_operands(&self.program.functions[function].blocks[block], index);
+            operands.iter().take(watched).for_each(|&node| self.graph.watch(node, rule));
+            self.is_queued[rule] = true;
+            self.queue.push_back(rule);
+        }
+    }
+
+    fn evaluate(&mut self, rule: Rule) {
+        let Place { function, block: id, index } = self.rules[rule];
+        let block = &self.program.functions[function].blocks[id];
+        let args = self.body(function).operands[id][index].clone();
+        if let Some(inst) = block.insts.get(index) {
+            return self.evaluate_inst(rule, function, inst, &args);
+        }
+        let returns = self.body(function).returns.clone();
+        match &block.end {
+            Terminator::Jump(target, _) => {
+                self.reach(function, *target);
+                let params =
+                    self.nodes(function, &self.program.functions[function].blocks[*target].params);
+                self.connect_all(&args, &params);
+            }
+            Terminator::Branch(_, then, otherwise) => {
+                for (target, outcome) in [(then, Kinds::TRUE), (otherwise, Kinds::FALSE)] {
+                    if self.graph.set(args[0]).kinds.meets(outcome) {
+                        self.reach(function, *target);
+                    }
+                }
+            }
+            Terminator::Switch(..) => {
+                block.end.successors().iter().for_each(|&to| self.reach(function, to))
+            }
+            Terminator::Return(_) => self.connect_all(&args, &returns),
+            Terminator::TailCall(callee, _) => self.call(rule, *callee, &args, &returns),
+            Terminator::Resume(_) => {
+                self.access(args[0], ObjectKind::Continuation, |solver, fields| {
+                    solver.connect(args[1], fields[0].write);
+                })
+            }
+            Terminator::Fail(..) => self.connect_all(&args, &[self.failures]),
+            Terminator::Unreachable => {}
+        }
+    }
+
+    pub(super) fn connect_all(&mut self, from: &[Node], to: &[Node]) {
+        from.iter().zip(to).for_each(|(&from, &to)| self.connect(from, to));
+    }
+
+    fn evaluate_inst(&mut self, rule: Rule, function: FuncId, inst: &Inst, args: &[Node]) {
+        let results = self.nodes(function, &inst.results);
+        let constant_operand = |solver: &mut Self, at: usize| {
+            solver.body(function).fixnums.get(&inst.args[at]).copied()
+        };
+        let made = match inst.op {
+            Op::Const(id) => self.literal(id),
+            Op::Is(test, _) => {
+                let operand = self.graph.set(args[0]);
+                let is_possible =
+                    |outcome| !self.heap.kinds_after(operand, test, outcome).is_empty();
+                truth(is_possible(true), is_possible(false))
+            }
+            Op::Check(test) => return self.fail_unless(args[0], test),
+            Op::Prim(prim) | Op::Generic(prim) => {
+                for (index, &arg) in
+                    args.iter().enumerate().filter(|_| inst.op == Op::Generic(prim))
+                {
+                    self.fail_unless(arg, Test::Kinds(prim.info().param(index).kinds()));
+                }
+                let sets: SmallVec<[Set; 4]> =
+                    args.iter().map(|&arg| self.graph.set(arg)).collect();
+                // Uses of one value, tagged or not, share its node.
+                let is_one_value = matches!(args, [a, b] if a == b);
+                let sign = Sign::of_result(prim, &sets, is_one_value);
+                primitive(prim, inst.op == Op::Generic(prim), &sets).with_sign(sign)
+            }
+            Op::RegionFree(_) => return self.connect_all(args, &results),
+            Op::New(layout) | Op::NewInFrame(layout) => {
+                let object = self.fixed_object(rule, layout);
+                let fields = self.heap.objects[object].fields.iter();
+                self.connect_all(args, &fields.map(|field| field.write).collect::<Operands>());
+                self.heap.only(object)
+            }
+            Op::Get(layout, field) | Op::Set(layout, field) => {
+                return self.access_fixed(rule, layout, args[0], |solver, fields| {
+                    match results.first() {
+                        Some(&result) => solver.connect(fields[field as usize].read, result),
+                        None => solver.connect(args[1], fields[field as usize].write),
+                    }
+                });
+            }
+            Op::NewVector(_) => {
+                let object = self.vector_object(Some(args.len() as i64), args.len());
+                for (index, &element) in args.iter().enumerate() {
+                    self.connect(
+                        element,
+                        element_field(&self.heap.objects[object].fields, Some(index as i64)).write,
+                    );
+                }
+                self.heap.only(object)
+            }
+            Op::MakeVector(_) => {
+                let length = constant_operand(self, 0);
+                let object = self.vector_object(length, length.map_or(0, |length| length as usize));
+                self.connect_all(&args[1..], &[self.heap.objects[object].fields[0].write]);
+                self.heap.only(object)
+            }
+            Op::VectorGet(_) | Op::VectorSet(_) => {
+                let index = constant_operand(self, 1);
+                return self.access(args[0], ObjectKind::Vector, |solver, fields| {
+                    match results.first() {
+                        Some(&result) => solver.connect(element_field(fields, index).read, result),
+                        None => solver.connect(args[2], element_field(fields, index).write),
+                    }
+                });
+            }
+            Op::GlobalGet(global) | Op::GlobalSet(global) => {
+                let node =
+                    *self.globals.entry(global).or_insert_with(|| self.graph.add_node(Kinds::ANY));
+                self.connect_all(args, &[node]);
+                return self.connect_all(&[node], &results);
+            }
+            Op::Call(callee) => return self.call(rule, callee, args, &results),
+            _ => return,
+        };
+        if let Some(&result) = results.first() {
+            self.graph.nodes[result].source = Some(inst.site);
+            self.include(result, made);
+        }
+    }
+
+    fn fail_unless(&mut self, operand: Node, test: Test) {
+        if self.program.failure_handler.is_some() {
+            let failing = self.heap.filter(self.graph.set(operand), self.filter(test, false));
+            self.include(self.failures, failing);
+        }
+    }
+}
+
+/// How many of the first operands decide what the rule does. The others only flow.
+fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
+    use untag_ir::ssa::Callee::Direct;
+    match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+        (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
+        (Some(Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) | Op::Tag | Op::Untag), _)
+        | (Some(Op::Call(Direct(_)) | Op::GlobalSet(_) | Op::CheckRange), _)
+        | (
+            None,
+            Terminator::Jump(..) | Terminator::Return(_) | Terminator::TailCall(Direct(_), _),
+        ) => 0,
+        _ => 1,
+    }
+}
+
+fn truth(can_be_true: bool, can_be_false: bool) -> Set {
+    let kind = |is_possible: bool, kinds: Kinds| if is_possible { kinds } else { Kinds::NONE };
+    Set::atoms(kind(can_be_true, Kinds::TRUE) | kind(can_be_false, Kinds::FALSE))
+}
+
+fn primitive(prim: Prim, is_generic: bool, args: &[Set]) -> Set {
+    let kinds: SmallVec<[Kinds; 4]> = args.iter().map(|set| set.kinds).collect();
+    let mut result = if is_generic {
+        crate::analysis::facts::result_kinds(prim, &kinds)
+    } else {
+        prim.result_kinds(&kinds)
+    };
+    // A quotient outgrows its dividend only for a divisor of -1.
+    if prim == Prim::Quotient && args[1].sign != Sign::Any && !kinds[0].meets(Kinds::BIGNUM) {
+        result = result - Kinds::BIGNUM;
+    }
+    match (prim, args) {
+        _ if result.is_empty() => Set::EMPTY,
+        (Prim::Not, [a]) => truth(a.kinds.meets(Kinds::FALSE), a.kinds.meets(Kinds::TRUE)),
+        (Prim::Eq | Prim::Eqv, [a, b]) => truth(a.kinds.meets(b.kinds), true),
+        (Prim::Less | Prim::FlLt, [a, b]) => truth(a.sign.can_be_below(b.sign), true),
+        (Prim::Inexact, _) => Set { hints: Set::atoms(Kinds::FLONUM).hints, ..Set::atoms(result) },
+        (_, [a, b]) if prim.info().form == untag_ir::prim::Form::Generic => {
+            Set { hints: a.hints.combined(b.hints).within(result), ..Set::atoms(result) }
+        }
+        _ => Set::atoms(result),
+    }
+}

@@ -1,0 +1,86 @@
+//! Inlines small recursive functions into themselves, and then their base cases.
+//!
+//! A call costs a frame even when it only reaches the base case, and its result needs a test. Each
+//! copy removes a share of both. Growth is capped for each function.
+
+use crate::analysis::Context;
+use crate::basic::simplify::Simplifier;
+use crate::calls::tail_cons;
+use crate::support::edit::inline_call;
+use crate::support::edit::{compact, for_each_function};
+use crate::support::graph::{CallSite, Loops, may_capture, size};
+use untag_ir::IdMap;
+use untag_ir::prim::Effect;
+use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Site, Terminator, Values};
+
+const MAX_ROUNDS: usize = 2;
+const MAX_SIZE: usize = 170;
+/// The most that is copied to a call so that it need not be made for a base case.
+const MAX_BASE_CASE: usize = 12;
+const MAX_SIZE_WITH_BASE_CASES: usize = 400;
+
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    let simplifier = Simplifier::new(program, context);
+    let may_capture = may_capture(program);
+    for_each_function(program, |program, id, function| {
+        let recursive_calls = |function: &Function| {
+            let mut sites = CallSite::all(function);
+            sites.retain(|site| site.callee == id && !function.blocks[site.block].is_cold);
+            sites
+        };
+        let calls = recursive_calls(function).len();
+        // Recursion under a cons will be a loop.
+        if calls == 0 || (!may_capture[id] && tail_cons::is_candidate(program, id, function)) {
+            return;
+        }
+        let body = function.clone();
+        // Only in a tree do many calls end at once.
+        let base_cases = (calls > 1).then(|| base_cases(id, &body, program)).flatten();
+        let whole = std::iter::repeat_n((&body, MAX_SIZE), MAX_ROUNDS);
+        for (callee, limit) in
+            whole.chain(base_cases.as_ref().map(|stub| (stub, MAX_SIZE_WITH_BASE_CASES)))
+        {
+            let sites = recursive_calls(function);
+            if size(function) + sites.len() * size(callee) <= limit {
+                sites
+                    .into_iter()
+                    .for_each(|site| inline_call(function, site, callee, &mut program.sites));
+                simplifier.simplify(program, id, function);
+            }
+        }
+    });
+}
+
+/// A function that returns where `body` would with no effect on the way, and otherwise calls it.
+fn base_cases(id: FuncId, body: &Function, program: &mut Program) -> Option<Function> {
+    let mut is_quick: IdMap<BlockId, bool> = IdMap::default();
+    for block in body.reverse_postorder().into_iter().rev() {
+        let data = &body.blocks[block];
+        let is_repeatable = data.insts.iter().all(|inst| {
+            matches!(
+                inst.op,
+                Op::Const(_)
+                    | Op::Tag
+                    | Op::Untag
+                    | Op::Is(..)
+                    | Op::Check(_)
+                    | Op::Get(..)
+                    | Op::Generic(_)
+            ) || matches!(inst.op, Op::Prim(prim) if prim.info().effect == Effect::Pure)
+        });
+        is_quick[block] = is_repeatable
+            && (matches!(data.end, Terminator::Return(_))
+                || data.end.successors().iter().any(|&next| is_quick[next]));
+    }
+    let mut stub = body.clone();
+    let params: Values = body.params().into();
+    for (_, block) in stub.blocks.iter_mut().filter(|(block, _)| !is_quick[*block]) {
+        block.insts.clear();
+        block.end = Terminator::TailCall(Callee::Direct(id), params.clone());
+        block.site =
+            program.sites.add(Site { is_tail: true, caller: None, ..program.sites[block.site] });
+    }
+    compact(&mut stub);
+    let has_loop = !Loops::new(&stub).bodies.is_empty();
+    (is_quick[Function::entry()] && !has_loop && size(&stub) <= MAX_BASE_CASE).then_some(stub)
+}

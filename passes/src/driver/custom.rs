@@ -1,0 +1,52 @@
+//! Passes from outside this crate.
+
+use crate::memory::unplace;
+use crate::support::error::Error;
+use std::fmt;
+use std::sync::Arc;
+use untag_ir::ssa::{self, Program};
+
+/// A pass of one's own, for [`Options::custom`](crate::Options::custom).
+///
+/// ```
+/// use untag_passes::{CustomPass, Error, Options, lower, optimize};
+///
+/// let mut options = Options::default();
+/// options.custom.push(CustomPass::new("vandal", "inline", |program| {
+///     program.functions[program.main].returns.clear();
+/// }));
+/// let mut program = lower(&untag_ir::core::Builder::new("empty", "").finish().unwrap(), &options)?;
+/// let outcome = optimize(&mut program, &options, &mut |_, _| {});
+/// assert!(matches!(outcome, Err(Error::BrokenBy(pass, _)) if pass == "vandal"));
+/// # Ok::<(), Error>(())
+/// ```
+#[derive(Clone)]
+pub struct CustomPass {
+    pub(crate) name: String,
+    pub(crate) before: String,
+    run: Arc<dyn Fn(&mut Program) + Send + Sync>,
+}
+
+impl CustomPass {
+    /// It runs once at every level, where the pipeline first comes to the pass named `before`,
+    /// whether or not that one runs.
+    pub fn new(
+        name: &str,
+        before: &str,
+        run: impl Fn(&mut Program) + Send + Sync + 'static,
+    ) -> CustomPass {
+        CustomPass { name: name.to_owned(), before: before.to_owned(), run: Arc::new(run) }
+    }
+
+    pub(crate) fn run(&self, program: &mut Program) -> Result<(), Error> {
+        unplace::remove_frames(program);
+        (self.run)(program);
+        ssa::verify(program).map_err(|fault| Error::BrokenBy(self.name.clone(), fault))
+    }
+}
+
+impl fmt::Debug for CustomPass {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "CustomPass({} before {})", self.name, self.before)
+    }
+}

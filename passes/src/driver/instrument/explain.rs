@@ -1,0 +1,93 @@
+//! Says why each check that is left is still there, and what becomes of each allocation.
+
+use crate::analysis::Context;
+use crate::analysis::flow::{self, Flow, Place, Provenance};
+use crate::analysis::liveness::Liveness;
+use crate::driver::query::{Lifetime, lifetimes};
+use untag_ir::ssa::{Op, Program, Purpose, SiteId, Terminator, Test};
+use untag_ir::{HashMap, Kinds};
+
+pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
+    let flow = flow::analyse(program);
+    let mut provenance = Provenance::new(&flow);
+    let mut reasons = HashMap::default();
+    for (id, function) in program.live_functions() {
+        for (block, data) in function.blocks.iter() {
+            let tail_call = if let Terminator::TailCall(callee, _) = data.end {
+                Some(Op::Call(callee))
+            } else {
+                None
+            };
+            for (index, op) in data.insts.iter().map(|inst| inst.op).chain(tail_call).enumerate() {
+                let place = Place { function: id, block, index };
+                let reason = match op {
+                    Op::Check(test) | Op::Is(test, Purpose::Guard) => {
+                        other_kinds(program, &flow, &mut provenance, place, test)
+                    }
+                    Op::Call(callee) if super::checks_arity(callee) => {
+                        "not every possible callee takes just these arguments".to_owned()
+                    }
+                    _ => continue,
+                };
+                reasons.insert(place, reason);
+            }
+        }
+    }
+    let liveness = Liveness::new(program, &mut Context { narrows: true, ..Context::default() });
+    for (id, function) in program.live_functions() {
+        let Some(labelled) = &liveness.functions[id] else { continue };
+        let name = &program.names[function.name];
+        for (place, _, lifetime) in lifetimes(labelled) {
+            reasons.entry(place).or_insert_with(|| match lifetime {
+                Lifetime::Unbounded => {
+                    "a global variable or an unknown procedure can keep it".to_owned()
+                }
+                Lifetime::Argument => format!("it is stored into an argument of `{name}`"),
+                Lifetime::Result => format!("it is part of what `{name}` returns"),
+                Lifetime::Call => format!("it is a temporary of `{name}`"),
+            });
+        }
+    }
+    reasons
+}
+
+fn other_kinds(
+    program: &Program,
+    flow: &Flow,
+    provenance: &mut Provenance,
+    place: Place,
+    test: Test,
+) -> String {
+    let others = flow.kinds_after(flow.operand(place, 0), test, false);
+    // The rarest kinds say least about where the trouble starts, so they come last.
+    let common = others - Kinds::HEAP_NUMBER - Kinds::UNSPECIFIED;
+    let Some(kind) = common.iter().chain(others.iter()).next() else {
+        return "it cannot fail, but no pass that ran shows that".to_owned();
+    };
+    let what = match (test, kind) {
+        (Test::Shape(_), Kinds::RECORD) => "a record of another type".to_owned(),
+        (Test::Shape(_), Kinds::PROCEDURE) => "another procedure".to_owned(),
+        _ => kind.describe(),
+    };
+    let source = provenance.source(place, 0, kind).and_then(|site| describe_site(program, site));
+    let more = match others.count() - 1 {
+        0 => String::new(),
+        count => format!(" (and {count} more kinds)"),
+    };
+    format!(
+        "{what} can arrive{}{more}",
+        source.map_or(String::new(), |source| format!(" from {source}"))
+    )
+}
+
+/// The nearest place in the user's code, or else the library's procedure.
+pub(super) fn describe_site(program: &Program, site: SiteId) -> Option<String> {
+    let in_user_code =
+        program.sites.chain(site).find(|site| !program.sources[site.span.file].is_library);
+    match in_user_code {
+        Some(site) => Some(format!("{}:{}", program.sources[site.span.file].name, site.line)),
+        None => program.sites[site]
+            .procedure
+            .map(|name| format!("the library's `{}`", &program.names[name])),
+    }
+}

@@ -1,0 +1,121 @@
+//! Adds a counter to each operation that is measured. It runs last, so it changes no decision.
+
+mod explain;
+
+use crate::analysis::flow::Place;
+use crate::support::edit::{Builder, for_each_function};
+use crate::support::error::Error;
+use untag_ir::ssa::{
+    self, Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
+};
+use untag_ir::{Arena, Prim, Rep};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Category {
+    /// A type test that the program did not write, or a check of arity.
+    Check,
+    /// A type predicate that the program wrote.
+    Test,
+    /// A tag put on a number, a character or a boolean.
+    Tag,
+    Untag,
+    /// A coercion of a pointer or a symbol, which takes no machine instruction.
+    FreeCoercion,
+    Bounds,
+    Overflow,
+    /// Counts bytes, not executions.
+    Allocation,
+}
+
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counter {
+    pub category: Category,
+    pub site: SiteId,
+    /// Why a check stayed, or an allocation was left to the collector.
+    pub reason: Option<String>,
+}
+
+/// Returns the counters in the order of their numbers.
+pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
+    ssa::verify(program).map_err(Error::MalformedSsa)?;
+    let mut reasons = explain::reasons(program);
+    let mut counters = Vec::new();
+    for_each_function(program, |program, id, function| {
+        for block in function.blocks.ids() {
+            let mut builder = Builder::new(function, &mut program.constants, block);
+            let mut count = |builder: &mut Builder, index: usize, category, amount: &[Value]| {
+                let has_reason = matches!(category, Category::Check | Category::Allocation);
+                let reason =
+                    reasons.remove(&Place { function: id, block, index }).filter(|_| has_reason);
+                builder.effect(Op::Count(counters.len() as u32), amount);
+                counters.push(Counter { category, site: builder.site, reason });
+            };
+            let insts = builder.take_insts();
+            let last = insts.len();
+            for (index, inst) in insts.into_iter().enumerate() {
+                builder.site = inst.site;
+                if let Some(category) = category(&inst, builder.function) {
+                    count(&mut builder, index, category, &[]);
+                }
+                builder.push(inst.clone());
+                if let Some(bytes) = allocated_bytes(&inst, &program.layouts, &mut builder) {
+                    count(&mut builder, index, Category::Allocation, &[bytes]);
+                }
+            }
+            let end = &builder.function.blocks[block];
+            if let Terminator::TailCall(callee, _) = end.end
+                && checks_arity(callee)
+            {
+                builder.site = end.site;
+                count(&mut builder, last, Category::Check, &[]);
+            }
+        }
+    });
+    Ok(counters)
+}
+
+/// Leaves out big numbers, boxed floats, rest lists of unknown callees, and padding.
+fn allocated_bytes(
+    inst: &Inst,
+    layouts: &Arena<LayoutId, Layout>,
+    builder: &mut Builder,
+) -> Option<Value> {
+    const WORD: i64 = 8;
+    let element_bytes = match inst.op {
+        Op::New(layout) => {
+            let header = i64::from(layout != Program::pair_layout());
+            return Some(builder.int(WORD * (header + layouts[layout].fields.len() as i64)));
+        }
+        Op::NewVector(_) => return Some(builder.int(WORD * (1 + inst.args.len() as i64))),
+        Op::MakeVector(_) => WORD,
+        Op::Prim(Prim::MakeString) => 4,
+        Op::Prim(Prim::MakeBytevector) => 1,
+        _ => return None,
+    };
+    let (each, header) = (builder.int(element_bytes), builder.int(WORD));
+    let contents = builder.prim(Prim::FxMul, &[inst.args[0], each]);
+    Some(builder.prim(Prim::FxAdd, &[contents, header]))
+}
+
+fn checks_arity(callee: Callee) -> bool {
+    !matches!(callee, Callee::Direct(_) | Callee::Exact)
+}
+
+fn category(inst: &Inst, function: &Function) -> Option<Category> {
+    let coercion =
+        |rep: Rep, category| if rep.is_scalar() { category } else { Category::FreeCoercion };
+    Some(match inst.op {
+        Op::Check(_) | Op::Is(_, Purpose::Guard) => Category::Check,
+        Op::Call(callee) if checks_arity(callee) => Category::Check,
+        Op::Is(_, Purpose::Written) => Category::Test,
+        Op::Tag => coercion(function.rep(inst.args[0]), Category::Tag),
+        Op::Untag => coercion(function.rep(inst.results[0]), Category::Untag),
+        Op::CheckRange => Category::Bounds,
+        Op::Prim(Prim::FxAddOverflows | Prim::FxSubOverflows | Prim::FxMulOverflows) => {
+            Category::Overflow
+        }
+        _ => return None,
+    })
+}

@@ -1,0 +1,6 @@
+//! What users call: the pipeline, their own passes, queries and counting.
+
+pub(crate) mod custom;
+pub(crate) mod instrument;
+pub(crate) mod pipeline;
+pub mod query;

@@ -1,0 +1,184 @@
+//! The passes, and the one list that orders them.
+
+use super::custom::CustomPass;
+use crate::analysis::Context;
+use crate::basic::{arithmetic, prune, simplify, sink, switch};
+use crate::calls::{escapes, inline, signatures, split, tail_cons, unroll};
+use crate::checks::{alias, fills, fuse, ranges, safety, version};
+use crate::lower::{Calls, lower_verified};
+use crate::memory::{frames, regions, reuse, scalars, unplace};
+use crate::support::error::Error;
+use crate::tags::{coercions, repr};
+use untag_ir::core;
+use untag_ir::ssa::{self, Program};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Level {
+    /// The naive completion.
+    O0,
+    /// The ordinary optimisations: the baseline of every figure.
+    O1,
+    /// The type-based passes too.
+    #[default]
+    O2,
+}
+
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Options {
+    pub level: Level,
+    /// The names of passes to leave out.
+    pub disabled: Vec<String>,
+    /// Passes to add. Those with one place run in this order.
+    pub custom: Vec<CustomPass>,
+}
+
+impl Options {
+    pub fn new(level: Level) -> Options {
+        Options { level, ..Options::default() }
+    }
+
+    fn require_known_passes(&self) -> Result<(), Error> {
+        let mut names = self.disabled.iter().chain(self.custom.iter().map(|pass| &pass.before));
+        let unknown = names.find(|name| Pass::named(name).is_none());
+        unknown.map_or(Ok(()), |name| Err(Error::NotFound(format!("pass `{name}`"))))
+    }
+
+    fn runs(&self, pass: &Pass) -> bool {
+        let is_disabled = pass.is_optional() && self.disabled.iter().any(|name| name == pass.name);
+        pass.level <= self.level && !is_disabled
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Pass {
+    pub name: &'static str,
+    pub summary: &'static str,
+    /// The lowest level that runs it.
+    pub level: Level,
+    run: fn(&mut Program, &mut Context),
+}
+
+impl Pass {
+    pub fn named(name: &str) -> Option<&'static Pass> {
+        PASSES.iter().find(|pass| pass.name == name)
+    }
+
+    /// Whether it can be disabled.
+    pub fn is_optional(&self) -> bool {
+        self.level > Level::O0
+    }
+
+    /// Runs the pass alone. Returns notes on budgets that ran out.
+    ///
+    /// It first undoes `frames` and `regions` where it could invalidate them.
+    pub fn run(&self, program: &mut Program) -> Result<Vec<String>, Error> {
+        ssa::verify(program).map_err(Error::MalformedSsa)?;
+        if self.name != PRUNE.name {
+            unplace::remove_regions(program);
+            if self.name != REGIONS.name {
+                unplace::remove_frames(program);
+            }
+        }
+        // Narrowing belongs to safety analysis, but a pass run alone should do its best.
+        let mut context = Context { narrows: self.level == Level::O2, ..Context::default() };
+        (self.run)(program, &mut context);
+        Ok(context.notes)
+    }
+}
+
+macro_rules! passes {
+    ($($constant:ident $name:literal $level:ident $run:path, $summary:literal;)*) => {
+        $(const $constant: Pass = Pass { name: $name, summary: $summary, level: Level::$level, run: $run };)*
+        pub const PASSES: &[Pass] = &[$($constant),*];
+    };
+}
+
+passes! {
+    PRUNE "prune" O0 prune::run, "remove unused functions and globals";
+    SIMPLIFY "simplify" O1 simplify::run, "fold constants, call known closures directly, drop dead code";
+    SIGNATURES "signatures" O1 signatures::run, "drop unused and constant parameters";
+    INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
+    FILLS "fills" O2 fills::run, "drop the fill of a vector that a loop overwrites at once";
+    SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
+    SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
+    ESCAPES "escapes" O2 escapes::run, "turn continuations that only exit early into returns";
+    UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
+    VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
+    ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
+    RANGES "ranges" O2 ranges::run, "remove overflow and bounds checks that cannot fail";
+    REPR "repr" O2 repr::run, "store fields and elements untagged, and drop unread fields";
+    COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
+    FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
+    TAIL_CONS "tail-cons" O2 tail_cons::run, "turn recursion under a cons into a loop";
+    SCALARS "scalars" O2 scalars::run, "keep objects that never escape in registers";
+    FRAMES "frames" O2 frames::run, "keep objects that are only lent to callees in the frame";
+    REUSE "reuse" O2 reuse::run, "build pairs in the dead cells of unshared lists";
+    REGIONS "regions" O2 regions::run, "free temporaries at points fixed at compile time";
+    SWITCH "switch" O1 switch::run, "dispatch on constants by table or binary search";
+    SINK "sink" O1 sink::run, "move coercions and allocations to the paths that need them";
+    ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
+}
+
+#[rustfmt::skip]
+const PIPELINE: &[Pass] = &[
+    // Inlining shows closures to their calls, which gives the next round more to inline.
+    PRUNE, SIMPLIFY, PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    // Safety analysis finds callees, so inlining follows it. The copies that splitting makes call
+    // shared procedures in turn, which the second round splits.
+    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    // An early exit is local only once its loop is inlined.
+    ESCAPES, PRUNE, INLINE, PRUNE,
+    // Versioning learns more where recursive results, and repeated loads, are in plain view.
+    ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY,
+    // Each overflow ruled out keeps big numbers from flowing on, and versions flow apart.
+    RANGES, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE,
+    // After the last flow analysis that deletes checks, which would take a hole for the list's end.
+    SCALARS, TAIL_CONS,
+    // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
+    REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
+    // Late, because analyses would rather read one instruction than its cases.
+    ARITHMETIC, SIMPLIFY, SWITCH, SINK, SIMPLIFY, PRUNE,
+    // Each relies on where values die, which simplification would change. Regions come last, as
+    // they must see the stores of reuse and the objects that have left the heap.
+    REUSE, PRUNE, FRAMES, REGIONS,
+];
+
+/// Lowers a Core program. Above `-O0`, calls of known lambdas are direct, and those
+/// lambdas become loops or take their free variables as arguments where they can.
+pub fn lower(program: &core::Program, options: &Options) -> Result<Program, Error> {
+    core::verify(program).map_err(Error::MalformedCore)?;
+    let calls = if options.level > Level::O0 { Calls::Direct } else { Calls::ThroughClosures };
+    Ok(lower_verified(program, calls))
+}
+
+/// Runs the pipeline, and shows `after_each` every pass's name and result. Returns notes on budgets
+/// that ran out.
+pub fn optimize(
+    program: &mut Program,
+    options: &Options,
+    after_each: &mut dyn FnMut(&str, &Program),
+) -> Result<Vec<String>, Error> {
+    options.require_known_passes()?;
+    ssa::verify(program).map_err(Error::MalformedSsa)?;
+    unplace::remove_regions(program);
+    unplace::remove_frames(program);
+    let mut context = Context::default();
+    let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
+    for pass in PIPELINE {
+        for custom in waiting.extract_if(.., |custom| custom.before == pass.name) {
+            custom.run(program)?;
+            after_each(&custom.name, program);
+        }
+        if options.runs(pass) {
+            (pass.run)(program, &mut context);
+            after_each(pass.name, program);
+        }
+    }
+    context.notes.sort();
+    context.notes.dedup();
+    Ok(context.notes)
+}

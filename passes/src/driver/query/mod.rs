@@ -1,0 +1,119 @@
+//! Questions to the analyses, about a program at any stage.
+//!
+//! ```
+//! use untag_ir::{Kinds, Prim, Rep, core::Builder};
+//! use untag_passes::query::{Analysis, Lifetime};
+//! use untag_passes::{Level, Options, lower};
+//!
+//! let b = Builder::new("a.txt", "first(x) = car(cons(x, 2)); car(first(1))");
+//! let (first, x) = (b.variable("first"), b.variable("x"));
+//! let pair = b.at(15..25, b.prim(Prim::Cons, [b.get(x), b.integer(2)]));
+//! b.define(first, b.lambda("first", [x], b.at(11..26, b.prim(Prim::Car, [pair]))));
+//! b.run(b.at(28..41, b.prim(Prim::Car, [b.call(b.get(first), [b.integer(1)])])));
+//! let (made, inner, outer) = (b.span(15..25), b.span(11..26), b.span(28..41));
+//!
+//! let program = lower(&b.finish().unwrap(), &Options::new(Level::O1))?;
+//! let analysis = Analysis::new(&program)?;
+//! assert!(!analysis.can_fail(inner) && analysis.can_fail(outer));
+//!
+//! let (id, function) =
+//!     program.live_functions().find(|(_, f)| &program.names[f.name] == "first").unwrap();
+//! let x = *function.params().last().unwrap();
+//! assert_eq!(analysis.kinds(id, x)?, Kinds::FIXNUM);
+//! assert_eq!(analysis.representation(id, x)?, Rep::Int);
+//!
+//! let allocations = analysis.allocations();
+//! let pair = allocations.iter().find(|new| program.sites[new.site].span == made).unwrap();
+//! assert_eq!(pair.lifetime, Lifetime::Call);
+//! # Ok::<(), untag_passes::Error>(())
+//! ```
+
+mod checks;
+mod memory;
+
+pub(crate) use memory::lifetimes;
+pub use memory::{Allocation, Lifetime, Placement};
+
+use crate::analysis::classes::Classes;
+use crate::analysis::flow::{self, Flow};
+use crate::memory::unplace;
+use crate::support::error::Error;
+use std::cell::OnceCell;
+use untag_ir::ssa::{self, FuncId, Function, Program, Value};
+use untag_ir::{HashSet, Kinds, Rep, Span};
+
+/// The analyses of one program. Each runs when it is first needed, and its answers hold of every run.
+pub struct Analysis<'a> {
+    program: &'a Program,
+    flow: OnceCell<Flow>,
+    classes: OnceCell<Classes>,
+    fallible: OnceCell<HashSet<Span>>,
+}
+
+impl<'a> Analysis<'a> {
+    /// Fails if the program is malformed.
+    pub fn new(program: &'a Program) -> Result<Analysis<'a>, Error> {
+        ssa::verify(program).map_err(Error::MalformedSsa)?;
+        let (flow, classes, fallible) = Default::default();
+        Ok(Analysis { program, flow, classes, fallible })
+    }
+
+    /// Whether a check of the operation with exactly this span may fail, in any copy of it.
+    ///
+    /// Flow analysis decides types and arity. A bounds check or a division counts as fallible for
+    /// as long as it is in the program, so ask again after the passes.
+    pub fn can_fail(&self, span: Span) -> bool {
+        self.fallible.get_or_init(|| checks::fallible(self.program, self.flow())).contains(&span)
+    }
+
+    /// What a value can be where it is defined, by flow analysis. Nothing, in code that never runs.
+    pub fn kinds(&self, function: FuncId, value: Value) -> Result<Kinds, Error> {
+        self.require_value(function, value)?;
+        Ok(self.flow().value(function, value).kinds)
+    }
+
+    /// What each result of a function can be.
+    pub fn results(&self, function: FuncId) -> Result<Vec<Kinds>, Error> {
+        let indices = 0..self.function(function)?.returns.len();
+        Ok(indices.map(|index| self.classes().return_kinds(function, index)).collect())
+    }
+
+    /// The best representation that unification allows a value. [`Function::rep`] is the one it has.
+    pub fn representation(&self, function: FuncId, value: Value) -> Result<Rep, Error> {
+        self.require_value(function, value)?;
+        Ok(match self.program.functions[function].rep(value) {
+            Rep::Dyn => Rep::best_for(self.classes().value_kinds(function, value)),
+            untagged => untagged,
+        })
+    }
+
+    /// Each instruction that makes an object, other than a number, and when the object is dead.
+    /// Every call runs liveness analysis anew.
+    pub fn allocations(&self) -> Vec<Allocation> {
+        memory::allocations(self.program)
+    }
+
+    fn flow(&self) -> &Flow {
+        self.flow.get_or_init(|| flow::analyse(self.program))
+    }
+
+    fn classes(&self) -> &Classes {
+        self.classes.get_or_init(|| {
+            // Unification sees only objects on the heap. Values keep their numbers.
+            let mut program = self.program.clone();
+            unplace::remove_regions(&mut program);
+            unplace::remove_frames(&mut program);
+            Classes::new(&program, true)
+        })
+    }
+
+    fn function(&self, id: FuncId) -> Result<&Function, Error> {
+        let function = self.program.functions.get(id).filter(|function| !function.is_removed());
+        function.ok_or_else(|| Error::NotFound(format!("function {id}")))
+    }
+
+    fn require_value(&self, function: FuncId, value: Value) -> Result<(), Error> {
+        let missing = || Error::NotFound(format!("value {value} in {function}"));
+        self.function(function)?.values.get(value).map(drop).ok_or_else(missing)
+    }
+}

@@ -1,0 +1,141 @@
+//! Chooses representations. Variables of one kind that pass values to each other form a web, and a
+//! web goes untagged as a whole if that saves more coercions than it adds at its edges.
+
+use crate::analysis::classes::Classes;
+use crate::support::graph::{
+    CallGraph, Definitions, Loops, Variable, callees, components, receivers, variables,
+};
+use petgraph::unionfind::UnionFind;
+use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Terminator};
+use untag_ir::{HashMap, Id, IdMap, Kinds, Prim, Rep};
+
+/// The new representation of each variable that loses its tag.
+pub(super) type Choices = HashMap<Variable, Rep>;
+
+struct Webs {
+    candidates: HashMap<Variable, (usize, Rep)>,
+    sets: UnionFind<usize>,
+    gains: Vec<i64>,
+}
+
+pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
+    let graph = CallGraph::new(program);
+    let mut candidates: HashMap<Variable, (usize, Rep)> = HashMap::default();
+    let mut propose = |variable: Variable, now: Rep, kinds: Kinds| {
+        if now == Rep::Dyn && Rep::best_for(kinds) != Rep::Dyn {
+            candidates.insert(variable, (candidates.len(), Rep::best_for(kinds)));
+        }
+    };
+    for (id, global) in program.globals.iter() {
+        propose(Variable::Global(id), global.rep, classes.global_kinds(id));
+    }
+    for (id, function) in program.live_functions() {
+        let blocks = function.blocks.values().skip(usize::from(graph.is_pinned[id]));
+        for &param in blocks.flat_map(|block| &block.params) {
+            propose(Variable::Param(id, param), function.rep(param), function.kinds(param));
+        }
+    }
+    let cycles = tail_call_cycles(program, &graph);
+    for cycle in &cycles {
+        for (index, &now) in program.functions[cycle[0]].returns.iter().enumerate() {
+            let kinds =
+                cycle.iter().fold(Kinds::NONE, |all, &id| all | classes.return_kinds(id, index));
+            cycle.iter().for_each(|&id| propose(Variable::Result(id, index), now, kinds));
+        }
+    }
+
+    let count = candidates.len();
+    let mut webs = Webs { candidates, sets: UnionFind::new(count), gains: vec![0; count] };
+    for (id, function) in program.live_functions() {
+        webs.weigh(program, id, function);
+    }
+    let mut totals = vec![0; count];
+    (0..count).for_each(|index| totals[webs.sets.find_mut(index)] += webs.gains[index]);
+    let pays = |index: usize, rep: Rep| !rep.is_scalar() || totals[webs.sets.find(index)] >= 0;
+    let chosen = webs.candidates.iter().filter(|(_, (index, rep))| pays(*index, *rep));
+    chosen.map(|(&variable, &(_, rep))| (variable, rep)).collect()
+}
+
+/// The groups of functions whose results may change, each of which must agree on them.
+///
+/// A tail call whose callee returns something else becomes a call and a coercion. That takes bounded
+/// space only if the callee cannot tail-call its way back, through a closure or otherwise.
+fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<FuncId>> {
+    let any_closure = program.functions.len();
+    let mut edges = Vec::new();
+    let mut is_fixed: IdMap<FuncId, bool> = graph.is_pinned.clone();
+    for (id, function) in program.live_functions() {
+        edges.extend(graph.is_pinned[id].then_some((any_closure, id.index())));
+        for (callee, _) in callees(function).filter(|call| call.1) {
+            edges.push((
+                id.index(),
+                if let Callee::Direct(to) = callee { to.index() } else { any_closure },
+            ));
+            is_fixed[id] |= !matches!(callee, Callee::Direct(_));
+        }
+    }
+    let cycles = components(any_closure + 1, edges)
+        .into_iter()
+        .filter(|cycle| !cycle.contains(&any_closure));
+    let cycles =
+        cycles.map(|cycle| cycle.into_iter().map(FuncId::from_index).collect::<Vec<FuncId>>());
+    cycles
+        .filter(|cycle| {
+            cycle.iter().all(|&id| !is_fixed[id] && !program.functions[id].is_removed())
+        })
+        .collect()
+}
+
+impl Webs {
+    fn weigh(&mut self, program: &Program, id: FuncId, function: &Function) {
+        let (definitions, loops, variables) =
+            (Definitions::new(function), Loops::new(function), variables(id, function));
+        for (block_id, block) in function.blocks.iter() {
+            let weight = loops.weight(function, block_id);
+            let steps = block.insts.iter().map(|inst| (Ok(inst.op), &inst.args[..]));
+            for (step, args) in steps.chain([(Err(&block.end), block.end.args())]) {
+                let receivers = receivers(program, id, function, step);
+                for (index, &arg) in args.iter().enumerate() {
+                    let giver_gain = match step {
+                        Ok(Op::Untag | Op::Generic(_)) => weight,
+                        Ok(Op::Is(..) | Op::Check(_) | Op::Prim(Prim::Eq | Prim::Eqv)) => 0,
+                        _ => -weight,
+                    };
+                    let receiver_gain = match definitions.get(arg) {
+                        Some((Op::Tag | Op::Generic(_), _)) => weight,
+                        Some((Op::Const(_), _)) => 0,
+                        _ => -weight,
+                    };
+                    let ends = (
+                        (variables[arg], giver_gain),
+                        (receivers.get(index).copied(), receiver_gain),
+                    );
+                    // A coercion on a cold edge costs nothing, so each side may choose for itself.
+                    if !block.is_cold {
+                        self.pass(ends.0, ends.1);
+                    }
+                }
+            }
+            if let Terminator::TailCall(Callee::Direct(callee), _) = block.end {
+                for index in 0..function.returns.len() {
+                    let [from, to] =
+                        [callee, id].map(|f| (Some(Variable::Result(f, index)), -weight));
+                    self.pass(from, to);
+                }
+            }
+        }
+    }
+
+    /// Joins the two ends of an edge into one web if it can, and else credits each with its gain.
+    fn pass(&mut self, from: (Option<Variable>, i64), to: (Option<Variable>, i64)) {
+        let ends =
+            [from, to].map(|(variable, gain)| Some((*self.candidates.get(&variable?)?, gain)));
+        match ends {
+            [Some((a, _)), Some((b, _))] if a.1 == b.1 => drop(self.sets.union(a.0, b.0)),
+            _ => ends
+                .into_iter()
+                .flatten()
+                .for_each(|(candidate, gain)| self.gains[candidate.0] += gain),
+        }
+    }
+}

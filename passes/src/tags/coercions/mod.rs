@@ -1,0 +1,24 @@
+//! Coercion inference: takes the tag off each parameter, result and global that has only one kind.
+//!
+//! The kinds come from [`crate::analysis::classes`]. This pass decides where an untagged representation pays
+//! and inserts the coercions that it then needs; simplification cancels them against the old ones,
+//! and drops the checks. It is near-linear.
+
+mod choose;
+mod rewrite;
+
+use crate::analysis::Context;
+use crate::analysis::classes::Classes;
+use untag_ir::ssa::Program;
+
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    crate::support::edit::unpin(program);
+    let classes = Classes::new(program, context.narrows);
+    for (id, function) in program.functions.iter_mut() {
+        for (value, data) in function.values.iter_mut() {
+            data.kinds &= classes.value_kinds(id, value);
+        }
+    }
+    let choices = choose::choose(program, &classes);
+    rewrite::rewrite(program, &choices);
+}
