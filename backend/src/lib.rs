@@ -33,6 +33,8 @@ use untag_ir::ssa::Program;
 pub struct Options {
     /// Asserts what the passes claim, collects very often and poisons freed memory.
     pub paranoid: bool,
+    /// Proves, wherever memory is given up with no collection, that nothing reaches it.
+    pub audit: bool,
     /// Makes the program write its [`Counts`] when it ends.
     pub counting: bool,
 }

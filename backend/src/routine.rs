@@ -28,6 +28,17 @@ pub(crate) enum Routine {
     Evacuate,
     /// Takes a stale mark, and returns where its region can be freed from after all.
     Revive,
+    /// Takes two words that the claim is about, and counts more in the buffer of arguments.
+    Audit(Claim),
+}
+
+/// What the audit can prove. The runtime's `heap::audit` says what each means.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Claim {
+    Region,
+    Reuse,
+    Frame,
+    Shown,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -48,6 +59,7 @@ impl Routine {
             Routine::SameNumber => "untag_same_number".to_owned(),
             Routine::Evacuate => "untag_evacuate".to_owned(),
             Routine::Revive => "untag_revive".to_owned(),
+            Routine::Audit(claim) => format!("untag_audit_{claim:?}").to_lowercase(),
         }
     }
 
@@ -56,7 +68,7 @@ impl Routine {
             Routine::Prim(prim) => prim.info().params.iter().map(|param| param.rep()).collect(),
             Routine::Collect => vec![Rep::Dyn],
             Routine::BoxFlonum | Routine::Revive => vec![Rep::Int],
-            Routine::MakeVector | Routine::Evacuate => vec![Rep::Int; 3],
+            Routine::MakeVector | Routine::Evacuate | Routine::Audit(_) => vec![Rep::Int; 3],
             Routine::SameNumber => vec![Rep::Dyn; 2],
         }
     }
@@ -70,6 +82,7 @@ impl Routine {
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => Some(Rep::Dyn),
             Routine::SameNumber => Some(Rep::Bool),
             Routine::Evacuate | Routine::Revive => Some(Rep::Int),
+            Routine::Audit(_) => None,
         }
     }
 
@@ -77,8 +90,12 @@ impl Routine {
         match self {
             Routine::Prim(prim) => matches!(prim.info().form, Form::Collecting | Form::Generic),
             Routine::Collect | Routine::BoxFlonum | Routine::MakeVector => true,
-            Routine::SameNumber | Routine::Evacuate | Routine::Revive => false,
+            Routine::SameNumber | Routine::Evacuate | Routine::Revive | Routine::Audit(_) => false,
         }
+    }
+
+    pub fn reads_roots(self) -> bool {
+        self.may_collect() || matches!(self, Routine::Audit(claim) if claim != Claim::Shown)
     }
 
     pub fn signature(self) -> Signature {
@@ -129,7 +146,7 @@ pub(crate) fn wrap(wrapper: Wrapper) -> Clif {
     }
     let pointer = at.ins().get_pinned_reg(I64);
     store_at(at, memory::POINTER, pointer);
-    if may_collect {
+    if wrapper.routine.is_none_or(Routine::reads_roots) {
         let frame = at.ins().get_frame_pointer(I64);
         store_at(at, memory::FRAME, frame);
     }

@@ -47,6 +47,9 @@ pub struct Tuning {
     /// Assert each removed check, collect very often, poison freed memory and verify each pass
     #[arg(long)]
     paranoid: bool,
+    /// Prove at run time that nothing reaches the memory that the passes free or reuse
+    #[arg(long)]
+    audit: bool,
 }
 
 impl Tuning {
@@ -55,6 +58,7 @@ impl Tuning {
         options.passes.level = level;
         options.passes.disabled = self.disable.clone();
         options.backend.paranoid = self.paranoid;
+        options.backend.audit = self.audit;
         options
     }
 }

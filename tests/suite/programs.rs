@@ -13,8 +13,13 @@ use std::process::ExitStatus;
 use untag::frontend::{Output, read_program};
 use untag::passes::Level;
 
-const BUILDS: [Build; 4] =
-    [Build::at(Level::O0), Build::at(Level::O1), Build::at(Level::O2), Build::PARANOID];
+const BUILDS: [Build; 5] = [
+    Build::at(Level::O0),
+    Build::at(Level::O1),
+    Build::at(Level::O2),
+    Build::PARANOID,
+    Build::AUDITED,
+];
 
 fn all_files() -> impl Iterator<Item = PathBuf> {
     ["tests/programs", "examples"].into_iter().flat_map(|folder| scheme_files(folder.as_ref()))

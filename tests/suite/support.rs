@@ -26,14 +26,16 @@ pub fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
 pub struct Build {
     pub level: Level,
     pub paranoid: bool,
+    pub audit: bool,
     pub disabled: Option<&'static str>,
 }
 
 impl Build {
     pub const PARANOID: Build = Build { paranoid: true, ..Build::at(Level::O2) };
+    pub const AUDITED: Build = Build { audit: true, ..Build::at(Level::O2) };
 
     pub const fn at(level: Level) -> Build {
-        Build { level, paranoid: false, disabled: None }
+        Build { level, paranoid: false, audit: false, disabled: None }
     }
 
     pub fn options(self) -> Options {
@@ -42,6 +44,7 @@ impl Build {
         options.passes.disabled.extend(self.disabled.map(String::from));
         (options.backend.paranoid, options.verify) =
             (self.paranoid, setting("UNTAG_VERIFY") != Some(0));
+        options.backend.audit = self.audit;
         options
     }
 }
@@ -63,7 +66,10 @@ impl Subject {
         let (executable, home) = (folder.path().join("program"), folder.path().join("home"));
         caught(|| self.build(&build.options(), &executable))?.map_err(|error| error.to_string())?;
         fs::create_dir(&home).unwrap();
-        finish(Command::new(executable).current_dir(home), input)
+        finish(
+            Command::new(executable).current_dir(home).env("UNTAG_AUDIT_BUDGET", "200000"),
+            input,
+        )
     }
 
     fn build(&mut self, options: &Options, out: &Path) -> Result<(), backend::Error> {
@@ -77,6 +83,7 @@ impl Subject {
 impl std::fmt::Display for Build {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         write!(f, "-{:?}{}", self.level, if self.paranoid { " --paranoid" } else { "" })?;
+        f.write_str(if self.audit { " --audit" } else { "" })?;
         self.disabled.map_or(Ok(()), |pass| write!(f, " --disable {pass}"))
     }
 }

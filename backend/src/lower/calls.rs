@@ -197,12 +197,16 @@ impl Lowering<'_> {
         self.call_wrapper(Wrapper { routine: None, is_cold: true }, &[]);
     }
 
-    fn call_wrapper(&mut self, wrapper: Wrapper, args: &[ir::Value]) -> Option<ir::Value> {
+    pub(super) fn call_wrapper(
+        &mut self,
+        wrapper: Wrapper,
+        args: &[ir::Value],
+    ) -> Option<ir::Value> {
         let callee = self.import(Target::Wrapper(wrapper), || wrapper.signature());
         let args = if wrapper.is_cold { self.biased(args) } else { args.to_vec() };
         let call = |this: &mut Self| this.at().ins().call(callee, &args);
-        let may_collect = wrapper.routine.is_none_or(Routine::may_collect);
-        let call = if may_collect { self.safepoint(call) } else { call(self) };
+        let reads_roots = wrapper.routine.is_none_or(Routine::reads_roots);
+        let call = if reads_roots { self.safepoint(call) } else { call(self) };
         let ty = c_type(wrapper.routine?.result()?);
         Some(if wrapper.is_cold {
             load_at(&mut self.at(), ty, RESULT)
@@ -233,6 +237,7 @@ impl Lowering<'_> {
 
     pub(super) fn resume(&mut self, args: &[Value]) {
         let args = self.get_all(args);
+        self.audit_shown(args[1], true);
         self.call_stub("untag_resume", &args);
         self.trap();
     }
@@ -251,6 +256,9 @@ impl Lowering<'_> {
     }
 
     pub(super) fn fail(&mut self, message: String, value: Option<ir::Value>) {
+        if let Some(value) = value {
+            self.audit_shown(value, self.unit.program.failure_handler.is_some());
+        }
         self.report("untag_fail", message, value);
     }
 

@@ -125,7 +125,7 @@ impl Lowering<'_> {
 
     fn join(&mut self, target: BlockId, jumps: Vec<Jump>) {
         let params = &self.function.blocks[target].params;
-        let is_loop = self.plan.latches(target).next().is_some();
+        let is_loop = self.plan.loops.is_header[target];
         let is_all_cold = jumps.iter().all(|jump| jump.is_cold);
         let hot: Vec<&Jump> = jumps.iter().filter(|jump| is_all_cold || !jump.is_cold).collect();
         let block = self.new_block();
@@ -192,7 +192,8 @@ impl Lowering<'_> {
         };
         let mut chosen = Vec::new();
         let mut choose = |root: Value, limit: usize| {
-            let is_wanted = self.has_home(root) && self.liveness.is_live_in(target, root);
+            let is_wanted =
+                self.has_home(root) && self.liveness.live.is_live_on_entry(root, target);
             if is_wanted && chosen.len() < limit && !chosen.contains(&root) {
                 chosen.push(root);
             }
@@ -215,7 +216,9 @@ impl Lowering<'_> {
             args.map(|(&arg, &encoding)| self.get_as(arg, encoding)).collect();
         args.extend(entry.passed.iter().map(|&root| self.fetch(root)));
         for held in std::mem::take(&mut self.state.held) {
-            if self.liveness.is_live_in(target, held.root) && !entry.unstored.contains(&held.root) {
+            if self.liveness.live.is_live_on_entry(held.root, target)
+                && !entry.unstored.contains(&held.root)
+            {
                 self.store_home(held);
             }
         }

@@ -117,10 +117,10 @@ impl Lowering<'_> {
     pub(super) fn keep_live_in(&mut self, block: BlockId) {
         self.homes.taken.0.clear();
         self.homes.roots.0.clear();
-        for &root in self.liveness.live_in(block) {
+        for &root in self.liveness.live.on_entry(block) {
             self.set_live(root, true);
         }
-        self.state.held.retain(|held| self.liveness.is_live_in(block, held.root));
+        self.state.held.retain(|held| self.liveness.live.is_live_on_entry(held.root, block));
     }
 
     pub(super) fn define_homed(&mut self, root: Value, register: ir::Value) {
@@ -148,6 +148,13 @@ impl Lowering<'_> {
         };
         self.hold(held);
         held.register
+    }
+
+    /// Where the objects in the frame begin and end.
+    pub(super) fn frame_objects(&mut self) -> [ir::Value; 2] {
+        let slot = self.slot();
+        let start = self.at().ins().stack_addr(I64, slot, 0);
+        [start, self.plus(start, i64::from(self.homes.object_words) * WORD_BYTES as i64)]
     }
 
     fn hold(&mut self, held: Held) {

@@ -1,12 +1,9 @@
 //! Where each value is live, and which need a home: those live across a call, and possible pointers
 //! live across any safepoint.
-//!
-//! Each value is followed back from its uses to its definition, so the cost is the size of the
-//! answer and not blocks times values.
 
-use super::plan::{Plan, Safepoint, uses};
+use super::plan::{Plan, Safepoint};
 use untag_ir::IdMap;
-use untag_ir::ssa::{BlockId, Op, Value};
+use untag_ir::ssa::{BlockId, Live, Op, Value};
 
 /// The last use of a value in a block that it does not leave, by the index of the instruction.
 pub(super) type Death = (usize, Value);
@@ -20,8 +17,8 @@ struct Passed {
 
 #[derive(Default)]
 pub(super) struct Liveness {
-    /// In order, and without the block's parameters.
-    live_in: IdMap<BlockId, Vec<Value>>,
+    /// Of roots.
+    pub live: Live,
     /// Last first. A value that the terminator uses is not here.
     pub deaths: IdMap<BlockId, Vec<Death>>,
     pub needs_home: IdMap<Value, bool>,
@@ -29,38 +26,16 @@ pub(super) struct Liveness {
 
 impl Liveness {
     pub fn new(plan: &Plan) -> Liveness {
-        let mut liveness = Liveness::default();
-        liveness.find_live_in(plan);
+        let uses = plan.order.iter().flat_map(|&id| {
+            plan.function.blocks[id].uses().filter_map(move |used| Some((plan.variable(used)?, id)))
+        });
+        let mut liveness =
+            Liveness { live: Live::of_uses(plan.function, uses.collect()), ..Liveness::default() };
         let mut live = IdMap::default();
         for &block in &plan.order {
             liveness.scan_backwards(plan, block, &mut live);
         }
         liveness
-    }
-
-    pub fn live_in(&self, block: BlockId) -> &[Value] {
-        &self.live_in[block]
-    }
-
-    pub fn is_live_in(&self, block: BlockId, root: Value) -> bool {
-        self.live_in[block].binary_search(&root).is_ok()
-    }
-
-    fn find_live_in(&mut self, plan: &Plan) {
-        let mut pending = Vec::new();
-        for &id in &plan.order {
-            pending.extend(
-                uses(plan.function, id).filter_map(|used| Some((plan.variable(used)?, id))),
-            );
-        }
-        // A stack with the least value on top, so each block's list comes out in order.
-        pending.sort_unstable_by(|a, b| b.cmp(a));
-        while let Some((root, block)) = pending.pop() {
-            if plan.defined_in[root] != Some(block) && self.live_in[block].last() != Some(&root) {
-                self.live_in[block].push(root);
-                pending.extend(plan.predecessors[block].iter().map(|&from| (root, from)));
-            }
-        }
     }
 
     /// `live` maps each live value to what the scan had passed when it met it. It
@@ -74,7 +49,7 @@ impl Liveness {
         let block = &plan.function.blocks[id];
         let used_at_end = block.end.args().iter().filter_map(|&value| plan.variable(value));
         let successors = block.end.successors();
-        let live_out = successors.iter().flat_map(|&next| &self.live_in[next]).copied();
+        let live_out = successors.iter().flat_map(|&next| self.live.on_entry(next)).copied();
         live_out.chain(used_at_end).for_each(|root| live[root] = Some(Passed::default()));
 
         let mut passed = Passed::default();
@@ -99,7 +74,7 @@ impl Liveness {
             }
             passed.safepoints += u32::from(safepoint == Safepoint::BeforeOperands);
         }
-        for &root in block.params.iter().chain(&self.live_in[id]) {
+        for &root in block.params.iter().chain(self.live.on_entry(id)) {
             end_range(root, live[root].take(), passed);
         }
         self.deaths[id] = deaths;

@@ -1,6 +1,7 @@
 //! Lowers one SSA function to Cranelift IR, in a single pass over its blocks in reverse postorder.
 
 mod allocate;
+mod audit;
 mod build;
 mod calls;
 mod claims;
@@ -63,11 +64,11 @@ struct Lowering<'a> {
 
 pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
     let function = &unit.program.functions[id];
-    let plan = &Plan::new(unit.program, function);
+    let plan = &Plan::new(unit.program, function, unit.options.audit);
     let mut clif = Clif::new(calls::signature_of(function));
     clif.is_run_once = id == unit.program.main
         && function.insts().count() > MAX_OPTIMISED_MAIN
-        && plan.order.iter().all(|&block| plan.latches(block).next().is_none());
+        && plan.loops.all.is_empty();
     let mut lowering = Lowering {
         unit,
         function,
@@ -124,12 +125,14 @@ impl Lowering<'_> {
                 self.commit_allocation();
             }
             self.assert_operands(inst);
+            self.audit(inst);
             self.lower_inst(inst)?;
             self.release_operands();
             self.assert_kinds(&inst.results);
         }
         self.commit_allocation();
         self.site = block.site;
+        self.audit_exit(&block.end);
         self.lower_terminator(&block.end, fused);
         Ok(())
     }
@@ -171,7 +174,7 @@ impl Lowering<'_> {
             Op::GlobalSet(global) => self.set_global(global, args[0]),
             Op::Call(callee) => self.call(callee, args, &inst.results),
             Op::NewInFrame(layout) => self.new_in_frame(layout, args, inst.results[0]),
-            Op::KeepAlive => {}
+            Op::KeepAlive | Op::Forget(..) | Op::Reuse(_) => {}
             Op::RegionStart(mark) => self.start_region(mark),
             Op::RegionFree(mark) => self.free_region(mark, args, &inst.results),
             Op::Pin => self.pin(args.first().copied()),

@@ -3,26 +3,27 @@
 
 use untag_ir::prim::Form;
 use untag_ir::ssa::{
-    BlockId, Function, Inst, LayoutId, Op, Program, Purpose, Terminator, Test, Value,
+    BlockId, Function, Inst, LayoutId, Loop, Loops, Op, Predecessors, Program, Purpose, Terminator,
+    Test, Value,
 };
 use untag_ir::{ConstId, IdMap, Kinds, Prim, Rep};
 
-/// A loop with more blocks than this gets no special care, so that finding loops stays linear.
+/// A loop with more blocks than this gets no special care.
 const MAX_LOOP: usize = 1000;
 
 pub(super) struct Plan<'a> {
     pub function: &'a Function,
     /// Reverse postorder.
     pub order: Vec<BlockId>,
-    pub predecessors: IdMap<BlockId, Vec<BlockId>>,
-    position: IdMap<BlockId, usize>,
+    predecessors: Predecessors,
+    pub loops: Loops,
+    is_audited: bool,
     pub is_cold: IdMap<BlockId, bool>,
     /// Laid out of line: cold, or arithmetic's way for what is no fixnum.
     pub is_aside: IdMap<BlockId, bool>,
     /// For the header of a loop that makes no call on its hot paths: the values that it uses.
     pub quiet_loops: IdMap<BlockId, Option<Vec<Value>>>,
     pub is_in_quiet_loop: IdMap<BlockId, bool>,
-    loop_depth: IdMap<BlockId, u32>,
     pub constants: IdMap<Value, Option<ConstId>>,
     pub kinds: IdMap<Value, Kinds>,
     /// For a free coercion's result: the value whose bits it has.
@@ -46,17 +47,17 @@ pub(super) enum Safepoint {
 }
 
 impl<'a> Plan<'a> {
-    pub fn new(program: &Program, function: &'a Function) -> Plan<'a> {
+    pub fn new(program: &Program, function: &'a Function, is_audited: bool) -> Plan<'a> {
         let mut plan = Plan {
             function,
             order: function.reverse_postorder(),
             predecessors: IdMap::default(),
-            position: IdMap::default(),
+            loops: Loops::default(),
+            is_audited,
             is_cold: IdMap::default(),
             is_aside: IdMap::default(),
             quiet_loops: IdMap::default(),
             is_in_quiet_loop: IdMap::default(),
-            loop_depth: IdMap::default(),
             constants: IdMap::default(),
             kinds: IdMap::default(),
             aliases: IdMap::default(),
@@ -71,7 +72,6 @@ impl<'a> Plan<'a> {
         }
         for (position, id) in plan.order.clone().into_iter().enumerate() {
             let block = &function.blocks[id];
-            plan.position[id] = position;
             // So far a block's predecessors are those before it.
             let is_doomed = matches!(block.end, Terminator::Fail(..) | Terminator::Unreachable);
             let follows_cold = plan.predecessors[id].iter().all(|&from| plan.is_cold[from]);
@@ -88,13 +88,14 @@ impl<'a> Plan<'a> {
                     (plan.suits_fixnum[a], plan.suits_fixnum[b]) = (true, true);
                 }
             }
-            uses(function, id).for_each(|value| plan.use_counts[value] += 1);
+            block.uses().for_each(|value| plan.use_counts[value] += 1);
         }
-        let mut seen = IdMap::default();
-        for header in plan.order.clone() {
-            let body = plan.loop_body(header, &mut seen);
-            plan.learn_loop(header, &body);
-            plan.is_aside[header] = plan.is_cold[header] || plan.is_second_choice(header);
+        plan.loops = Loops::new(function);
+        for body in plan.loops.all.clone().iter().filter(|body| body.blocks.len() <= MAX_LOOP) {
+            plan.learn_loop(body);
+        }
+        for block in plan.order.clone() {
+            plan.is_aside[block] = plan.is_cold[block] || plan.is_second_choice(block);
         }
         plan
     }
@@ -148,55 +149,25 @@ impl<'a> Plan<'a> {
             Op::Prim(prim) if matches!(prim.info().form, Form::Collecting | Form::Generic) => {
                 Safepoint::AfterOperands
             }
+            // The audit moves nothing, but reads the roots as a collection does.
+            Op::NewInFrame(_) | Op::Reuse(_) if self.is_audited => Safepoint::BeforeOperands,
+            Op::RegionFree(_) if self.is_audited => Safepoint::AfterOperands,
             _ => Safepoint::Never,
         }
     }
 
     pub fn loop_depth_of(&self, value: Value) -> u32 {
-        self.defined_in[value].map_or(0, |block| self.loop_depth[block])
+        self.defined_in[value].map_or(0, |block| self.loops.depth[block])
     }
 
-    /// The blocks that jump back to `block`.
-    pub fn latches(&self, block: BlockId) -> impl Iterator<Item = BlockId> {
-        let is_later = move |&from: &BlockId| self.position[from] >= self.position[block];
-        self.predecessors[block].iter().copied().filter(is_later)
-    }
-
-    /// Walks back from the latches. The answer only guides choices, so it need not be exact for a
-    /// loop with two entries.
-    fn loop_body(
-        &self,
-        header: BlockId,
-        seen: &mut IdMap<BlockId, Option<BlockId>>,
-    ) -> Vec<BlockId> {
-        let mut pending: Vec<BlockId> = self.latches(header).collect();
-        let mut body = Vec::new();
-        while let Some(block) = pending.pop() {
-            let is_outside = self.position[block] < self.position[header];
-            if is_outside || seen[block].replace(header) == Some(header) {
-                continue;
-            }
-            if body.len() == MAX_LOOP {
-                return Vec::new();
-            }
-            body.push(block);
-            if block != header {
-                pending.extend(&self.predecessors[block]);
-            }
-        }
-        body
-    }
-
-    fn learn_loop(&mut self, header: BlockId, body: &[BlockId]) {
-        body.iter().for_each(|&block| self.loop_depth[block] += 1);
-        let is_hot = |&&block: &&BlockId| !self.is_cold[block] || self.is_cold[header];
-        let hot = body.iter().rev().filter(is_hot);
-        let mut insts = hot.clone().flat_map(|&block| &self.function.blocks[block].insts);
-        if !body.is_empty() && !insts.any(is_call) {
-            let used = hot.flat_map(|&block| uses(self.function, block));
-            self.quiet_loops[header] =
+    fn learn_loop(&mut self, Loop { header, blocks, .. }: &Loop) {
+        let is_hot = |&&block: &&BlockId| !self.is_cold[block] || self.is_cold[*header];
+        let hot = blocks.iter().filter(is_hot).map(|&block| &self.function.blocks[block]);
+        if !hot.clone().flat_map(|block| &block.insts).any(is_call) {
+            let used = hot.flat_map(|block| block.uses());
+            self.quiet_loops[*header] =
                 Some(used.filter_map(|value| self.variable(value)).collect());
-            body.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
+            blocks.iter().for_each(|&block| self.is_in_quiet_loop[block] = true);
         }
     }
 
@@ -221,7 +192,7 @@ impl<'a> Plan<'a> {
     pub fn is_likely(&self, test: Option<&Inst>, then: BlockId, otherwise: BlockId) -> bool {
         let rank = |block: BlockId| {
             let returns = matches!(self.function.blocks[block].end, Terminator::Return(_));
-            (!self.is_cold[block], self.loop_depth[block], !returns)
+            (!self.is_cold[block], self.loops.depth[block], !returns)
         };
         let is_often_true = match test.map(|test| test.op) {
             Some(Op::Is(_, Purpose::Guard)) if !self.is_cold[then] => return true,
@@ -239,9 +210,4 @@ fn is_call(inst: &Inst) -> bool {
         Op::Prim(prim) => prim.info().form != Form::Inline,
         _ => false,
     }
-}
-
-pub(super) fn uses(function: &Function, block: BlockId) -> impl Iterator<Item = Value> {
-    let block = &function.blocks[block];
-    block.insts.iter().flat_map(|inst| &inst.args).chain(block.end.args()).copied()
 }

@@ -52,6 +52,7 @@ impl Lowering<'_> {
         let before: Vec<ir::Value> = movable.iter().map(|&at| words[at]).collect();
         let epoch = load_at(&mut self.at(), I64, EPOCH);
         let region = self.region(mark, epoch, !before.is_empty());
+        self.audit_region([region.start, region.floor], &before);
         let after = if self.unit.options.paranoid {
             self.evacuate(mark, epoch, region, &before)
         } else if before.is_empty() {

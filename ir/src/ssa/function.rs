@@ -37,6 +37,16 @@ pub struct Function {
     pub blocks: Arena<BlockId, Block>,
 }
 
+/// The reachable blocks that lead to each block, each once.
+pub type Predecessors = IdMap<BlockId, Vec<BlockId>>;
+
+impl Block {
+    /// The operands of its instructions and of its terminator.
+    pub fn uses(&self) -> impl Iterator<Item = Value> {
+        self.insts.iter().flat_map(|inst| &inst.args).chain(self.end.args()).copied()
+    }
+}
+
 impl Function {
     /// As many results as fit in registers.
     pub const MAX_RESULTS: usize = 6;
@@ -84,6 +94,18 @@ impl Function {
 
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.insts)
+    }
+
+    pub fn predecessors(&self) -> Predecessors {
+        let mut predecessors = Predecessors::default();
+        for block in self.reverse_postorder() {
+            for successor in self.blocks[block].end.successors() {
+                if predecessors[successor].last() != Some(&block) {
+                    predecessors[successor].push(block);
+                }
+            }
+        }
+        predecessors
     }
 
     /// The blocks that the entry reaches, each before its successors but for back edges.

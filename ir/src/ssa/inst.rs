@@ -69,6 +69,10 @@ pub enum Op {
     Pin,
     /// Adds its `int` operand, or else 1, to the counter with this number.
     Count(u32),
+    /// `object ->`. A claim, for the audit: nothing reads this tagged field before it is stored to.
+    Forget(LayoutId, u32),
+    /// `object ->`. A claim, for the audit: nothing else leads to the object, which is now rebuilt.
+    Reuse(LayoutId),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -12,6 +12,8 @@
 mod dominators;
 mod function;
 mod inst;
+mod live;
+mod loops;
 mod shape;
 mod signature;
 mod site;
@@ -19,8 +21,10 @@ pub mod text;
 mod verify;
 
 pub use dominators::Dominators;
-pub use function::{Block, BlockId, Function, Value, ValueData};
+pub use function::{Block, BlockId, Function, Predecessors, Value, ValueData};
 pub use inst::{Callee, Elements, Inst, Op, Purpose, Terminator, Test, Values};
+pub use live::Live;
+pub use loops::{Loop, Loops};
 pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
 pub use site::{Site, SiteId, Sites};
 pub use verify::{VerifyError, verify};

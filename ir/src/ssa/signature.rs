@@ -70,6 +70,11 @@ pub(super) fn of_op(
         Op::GlobalGet(id) => gives([], global(id)?),
         Op::GlobalSet(id) => takes(&[global(id)?], &[]),
         Op::Call(callee) => of_call(program, callee, args.len()),
+        Op::Forget(id, index) => match field(program, id, index)? {
+            [of, Dyn] => takes(&[of], &[]),
+            _ => Err("only a tagged field can be forgotten".to_owned()),
+        },
+        Op::Reuse(id) => takes(&[object(program, id)?.0], &[]),
         Op::Count(_) => takes(if args.is_empty() { &[] } else { &[Int] }, &[]),
     }
 }

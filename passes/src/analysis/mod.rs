@@ -5,16 +5,6 @@ pub(crate) mod facts;
 pub(crate) mod flow;
 pub(crate) mod liveness;
 
-use untag_ir::IdMap;
-use untag_ir::ssa::FuncId;
+mod context;
 
-/// What one pass leaves for the next, apart from the program.
-#[derive(Default)]
-pub(crate) struct Context {
-    /// Safety analysis has run, so simplification may rely on tests and checks already passed.
-    pub(crate) narrows: bool,
-    /// A fingerprint of each function as simplification left it, which spares doing so again.
-    pub(crate) simplified: IdMap<FuncId, u64>,
-    /// Says where an analysis ran out of budget and widened.
-    pub(crate) notes: Vec<String>,
-}
+pub(crate) use context::Context;

@@ -7,12 +7,13 @@ use crate::support::graph::{Definitions, callees};
 use untag_ir::ssa::{Callee, FuncId, Function, GlobalId, Op, Program, ShapeId};
 use untag_ir::{ConstId, IdMap};
 
-pub(crate) fn run(program: &mut Program, _context: &mut Context) {
-    remove_functions(program);
-    fold_globals(program);
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    let removed = remove_functions(program);
+    context.only_edited(removed.into_iter().chain(fold_globals(program)).map(|id| (id, id)));
 }
 
-pub(crate) fn remove_functions(program: &mut Program) {
+/// Returns those that it removes.
+fn remove_functions(program: &mut Program) -> Vec<FuncId> {
     let mut is_live: IdMap<FuncId, bool> = IdMap::default();
     let mut is_made: IdMap<ShapeId, bool> = IdMap::default();
     let mut pending: Vec<FuncId> =
@@ -39,12 +40,16 @@ pub(crate) fn remove_functions(program: &mut Program) {
     for (_, shape) in program.shapes.iter_mut().filter(|(id, _)| !is_made[*id]) {
         shape.clauses_mut().iter_mut().for_each(|clause| clause.function = None);
     }
-    for (_, function) in program.functions.iter_mut().filter(|(id, _)| !is_live[*id]) {
-        *function = Function::new(function.name, Vec::new());
+    let dead: Vec<FuncId> =
+        program.live_functions().map(|(id, _)| id).filter(|&id| !is_live[id]).collect();
+    for &id in &dead {
+        program.functions[id] = Function::new(program.functions[id].name, Vec::new());
     }
+    dead
 }
 
-fn fold_globals(program: &mut Program) {
+/// Returns the functions that it changes.
+fn fold_globals(program: &mut Program) -> Vec<FuncId> {
     let mut stored: IdMap<GlobalId, Flat<ConstId>> = IdMap::default();
     let mut is_read: IdMap<GlobalId, bool> = IdMap::default();
     for (_, function) in program.live_functions() {
@@ -65,18 +70,22 @@ fn fold_globals(program: &mut Program) {
             }
         }
     }
-    for function in program.functions.values_mut() {
+    let mut changed = Vec::new();
+    for (id, function) in program.functions.iter_mut() {
         for block in function.blocks.values_mut() {
             block.insts.retain_mut(|inst| match inst.op {
-                Op::GlobalGet(global) => {
-                    if let Flat::Always(constant) = stored[global] {
-                        inst.op = Op::Const(constant);
-                    }
+                Op::GlobalGet(global) if let Flat::Always(constant) = stored[global] => {
+                    changed.push(id);
+                    inst.op = Op::Const(constant);
                     true
                 }
-                Op::GlobalSet(global) => is_read[global] && stored[global] == Flat::Various,
+                Op::GlobalSet(global) if !is_read[global] || stored[global] != Flat::Various => {
+                    changed.push(id);
+                    false
+                }
                 _ => true,
             });
         }
     }
+    changed
 }

@@ -6,8 +6,8 @@
 
 use crate::analysis::Context;
 use crate::support::edit::for_each_function;
-use crate::support::graph::{Loops, assigned_fields, predecessors};
-use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Op, Program, Value};
+use crate::support::graph::assigned_fields;
+use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Loops, Op, Program, Value};
 use untag_ir::{HashSet, IdMap};
 
 const MAX_DISTANCE: usize = 48;
@@ -69,7 +69,7 @@ fn move_down(
     dominators: &Dominators,
     assigned: &HashSet<(LayoutId, u32)>,
 ) {
-    let predecessors = predecessors(function);
+    let predecessors = function.predecessors();
     let is_call = |inst: &Inst| matches!(inst.op, Op::Call(_));
     let mut has_call: IdMap<BlockId, bool> = IdMap::default();
     function.blocks.iter().for_each(|(id, block)| has_call[id] = block.insts.iter().any(is_call));

@@ -6,8 +6,8 @@
 use crate::analysis::Context;
 use crate::basic::simplify::Simplifier;
 use crate::support::edit::{inline_call, with_function};
-use crate::support::graph::{CallGraph, CallSite, Definitions, Loops, callees, program_size, size};
-use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Value};
+use crate::support::graph::{CallGraph, CallSite, Definitions, callees, program_size, size};
+use untag_ir::ssa::{Callee, FuncId, Function, Loops, Op, Program, Value};
 use untag_ir::{IdMap, Kinds};
 
 /// No larger than the call.

@@ -6,7 +6,7 @@
 //! budget for growth is spent.
 
 use crate::analysis::Context;
-use crate::analysis::flow::{self, Place, Set};
+use crate::analysis::flow::{Place, Set};
 use crate::support::graph::{CallGraph, CallSite, callees, size};
 use indexmap::IndexMap;
 use untag_ir::ssa::{Callee, FuncId, Program};
@@ -19,7 +19,7 @@ const FREE_GROWTH: usize = 2500;
 type Uses = IndexMap<Vec<Set>, Vec<(FuncId, CallSite)>, rustc_hash::FxBuildHasher>;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let (flow, graph) = (flow::analyse(program), CallGraph::new(program));
+    let (flow, graph) = (context.flow(program), CallGraph::new(program));
     let mut uses: IdMap<FuncId, Uses> = IdMap::default();
     for (id, function) in program.live_functions() {
         for site in CallSite::all(function) {
@@ -54,6 +54,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     }
     candidates.sort_by_key(|&(is_first_order, cost, _)| (is_first_order, cost));
 
+    let functions = program.functions.len();
     for (_, cost, component) in candidates {
         for &callee in component {
             let kept = usize::from(!graph.is_pinned[callee]);
@@ -70,6 +71,9 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                 });
             }
         }
+    }
+    if program.functions.len() == functions {
+        context.only_edited([]);
     }
 }
 

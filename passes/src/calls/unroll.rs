@@ -8,10 +8,12 @@ use crate::basic::simplify::Simplifier;
 use crate::calls::tail_cons;
 use crate::support::edit::inline_call;
 use crate::support::edit::{compact, for_each_function};
-use crate::support::graph::{CallSite, Loops, may_capture, size};
+use crate::support::graph::{CallSite, may_capture, size};
 use untag_ir::IdMap;
 use untag_ir::prim::Effect;
-use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Site, Terminator, Values};
+use untag_ir::ssa::{
+    BlockId, Callee, FuncId, Function, Loops, Op, Program, Site, Terminator, Values,
+};
 
 const MAX_ROUNDS: usize = 2;
 const MAX_SIZE: usize = 170;
@@ -81,6 +83,6 @@ fn base_cases(id: FuncId, body: &Function, program: &mut Program) -> Option<Func
             program.sites.add(Site { is_tail: true, caller: None, ..program.sites[block.site] });
     }
     compact(&mut stub);
-    let has_loop = !Loops::new(&stub).bodies.is_empty();
+    let has_loop = !Loops::new(&stub).all.is_empty();
     (is_quick[Function::entry()] && !has_loop && size(&stub) <= MAX_BASE_CASE).then_some(stub)
 }

@@ -7,16 +7,12 @@
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
 use crate::support::edit::Substitution;
-use crate::support::graph::{CallGraph, Definitions, Effects, predecessors};
+use crate::support::graph::{CallGraph, Definitions, Effects};
 use fixedbitset::FixedBitSet;
-use untag_ir::ssa::{
-    BlockId, Dominators, FuncId, Function, GlobalId, Inst, Op, Program, Value, Values,
-};
+use untag_ir::ssa::{BlockId, FuncId, Function, GlobalId, Inst, Loops, Op, Program, Value, Values};
 use untag_ir::{HashMap, HashSet, IdMap};
 
 const MAX_REMEMBERED: usize = 48;
-/// Past this many blocks, a loop is taken to store to everything.
-const MAX_LOOP: usize = 400;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Location {
@@ -46,7 +42,7 @@ struct Aliases<'a> {
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let classes = Classes::new(program, context.narrows);
+    let classes = context.classes(program);
     let mut aliases = Aliases { classes: &classes, numbers: HashMap::default() };
     let mut stores: IdMap<FuncId, Vec<usize>> = IdMap::default();
     for (id, function) in program.live_functions() {
@@ -109,7 +105,10 @@ impl Aliases<'_> {
     }
 
     fn forward(&self, id: FuncId, function: &mut Function, effects: &Effects) {
-        let (dominators, predecessors) = (Dominators::new(function), predecessors(function));
+        let (loops, predecessors) = (Loops::new(function), function.predecessors());
+        let natural = loops.all.iter().filter(|found| found.is_natural);
+        let bodies: HashMap<BlockId, &[BlockId]> =
+            natural.map(|found| (found.header, &found.blocks[..])).collect();
         let mut forwarder = Forwarder {
             aliases: self,
             effects,
@@ -119,20 +118,15 @@ impl Aliases<'_> {
             substitution: Substitution::default(),
         };
         let mut on_exit: IdMap<BlockId, Option<Vec<Known>>> = IdMap::default();
-        for &block in dominators.order() {
+        for block in function.reverse_postorder() {
             let mut earlier = predecessors[block].iter().filter_map(|&from| on_exit[from].as_ref());
             let mut known = earlier.next().cloned().unwrap_or_default();
             earlier.for_each(|other| known.retain(|entry| other.contains(entry)));
-            let later: Vec<BlockId> = predecessors[block]
-                .iter()
-                .copied()
-                .filter(|&from| on_exit[from].is_none())
-                .collect();
-            if !later.is_empty() {
+            if loops.is_header[block] {
                 let mut stores = FixedBitSet::with_capacity(self.numbers.len());
-                let body = loop_body(block, later, &dominators, &predecessors);
+                let body = bodies.get(&block).copied();
                 let insts =
-                    body.iter().flatten().flat_map(|&member| &function.blocks[member].insts);
+                    body.into_iter().flatten().flat_map(|&member| &function.blocks[member].insts);
                 insts.for_each(|inst| self.add_stores(id, inst, effects, &mut stores));
                 known.retain(|entry| body.is_some() && entry.stored.is_none_or(|at| !stores[at]));
             }
@@ -194,23 +188,4 @@ impl Forwarder<'_> {
         }
         true
     }
-}
-
-/// The blocks of the loop at `header`, unless it is very large or has another way in.
-fn loop_body(
-    header: BlockId,
-    mut pending: Vec<BlockId>,
-    dominators: &Dominators,
-    predecessors: &IdMap<BlockId, Vec<BlockId>>,
-) -> Option<HashSet<BlockId>> {
-    let mut body: HashSet<BlockId> = [header].into_iter().collect();
-    while let Some(block) = pending.pop() {
-        if !dominators.dominates(header, block) || body.len() > MAX_LOOP {
-            return None;
-        }
-        if body.insert(block) {
-            pending.extend(&predecessors[block]);
-        }
-    }
-    Some(body)
 }

@@ -5,8 +5,10 @@
 
 use crate::analysis::Context;
 use crate::support::edit::for_each_function;
-use crate::support::graph::{Definitions, Loops, predecessors};
-use untag_ir::ssa::{BlockId, Dominators, Function, Inst, Op, Program, Terminator, Test, Value};
+use crate::support::graph::Definitions;
+use untag_ir::ssa::{
+    BlockId, Dominators, Function, Inst, Loop, Loops, Op, Program, Terminator, Test, Value,
+};
 use untag_ir::{Constants, HashMap, IdMap, Kinds, Prim};
 
 /// The most additions that are looked through.
@@ -60,7 +62,7 @@ pub(crate) fn run(program: &mut Program, _: &mut Context) {
             constants: &program.constants,
             definitions: Definitions::new(function),
             dominators: Dominators::new(function),
-            predecessors: predecessors(function),
+            predecessors: function.predecessors(),
         };
         for (block, index) in finder.overwritten() {
             function.blocks[block].insts[index].args.truncate(1);
@@ -77,7 +79,7 @@ impl Finder<'_> {
     fn overwritten(&self) -> Vec<(BlockId, usize)> {
         let (loops, uses) = (Loops::new(self.function), self.uses());
         let mut sweeps: HashMap<Value, Sweep> = HashMap::default();
-        for (header, body) in &loops.bodies {
+        for Loop { header, blocks: body, .. } in loops.all.iter().filter(|found| found.is_natural) {
             let counters = 0..self.function.blocks[*header].params.len();
             let found = counters.filter_map(|counter| self.sweep(*header, body, counter));
             sweeps.extend(found.map(|sweep| (sweep.counter, sweep)));

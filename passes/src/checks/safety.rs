@@ -4,7 +4,7 @@
 //! that cannot run, and turns a call with few possible callees into direct calls.
 
 use crate::analysis::Context;
-use crate::analysis::flow::{self, Arity, Flow, Place, Set};
+use crate::analysis::flow::{Arity, Flow, Place, Set};
 use crate::support::edit::{Builder, for_each_function, split_block};
 use untag_ir::ssa::{
     BlockId, Callee, Clause, FuncId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator,
@@ -16,7 +16,7 @@ use untag_ir::{Constant, HashMap, HashSet, Prim, Rep};
 const MAX_TARGETS: usize = 3;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let flow = flow::analyse(program);
+    let flow = context.flow(program);
     context.narrows = true;
     if flow.is_widened() {
         context

@@ -82,7 +82,8 @@ impl Pass {
             }
         }
         // Narrowing belongs to safety analysis, but a pass run alone should do its best.
-        let mut context = Context { narrows: self.level == Level::O2, ..Context::default() };
+        let mut context =
+            if self.level == Level::O2 { Context::narrowing() } else { Context::default() };
         (self.run)(program, &mut context);
         Ok(context.notes)
     }
@@ -171,10 +172,12 @@ pub fn optimize(
     for pass in PIPELINE {
         for custom in waiting.extract_if(.., |custom| custom.before == pass.name) {
             custom.run(program)?;
+            context.drop_stale();
             after_each(&custom.name, program);
         }
         if options.runs(pass) {
             (pass.run)(program, &mut context);
+            context.drop_stale();
             after_each(pass.name, program);
         }
     }

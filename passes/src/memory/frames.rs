@@ -1,86 +1,104 @@
 //! Puts in the frame the objects that a function only reads and lends to its callees.
 //!
-//! Liveness labels must show that no other value of the function can be the object or lead to it, so
-//! that it lives exactly as long as its own value does, and through the calls that borrow it.
+//! An object in the frame is gone when the function is left or its instruction runs again, and the
+//! collector sees its fields only while its own value is live. That is safe because:
+//! - no other value of the function can be the object, no object holds it, and no terminator takes
+//!   it, so it is needed only where its value is used;
+//! - a callee cannot keep it, or the labels would show a link to it, and the value is kept live
+//!   until the callee returns;
+//! - no handler or continuation is given it, and the frame is never captured;
+//! - no pointer is stored into it, which would need a write barrier.
 
 use crate::analysis::Context;
-use crate::analysis::liveness::{Labelled, Liveness};
-use crate::support::graph::{Definitions, assigned_fields, may_capture};
+use crate::analysis::liveness::Labelled;
+use crate::support::flat::Flat;
+use crate::support::graph::{Definitions, assigned_fields};
 use untag_ir::HashSet;
-use untag_ir::ssa::{Function, Inst, Op, Program, Value};
+use untag_ir::ssa::{Function, Inst, LayoutId, Op, Program, Value};
 
 /// Frames stay small, as recursion multiplies them.
 const MAX_WORDS: usize = 32;
 
-pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let (liveness, assigned, may_capture) =
-        (Liveness::new(program, context), assigned_fields(program), may_capture(program));
-    for (members, is_recursive) in &liveness.components {
-        // In a deep recursion a dead object would hold its room where the collector would not. Once a
-        // frame is captured, the collector updates only the copy.
-        for &id in members.iter().filter(|&&id| !is_recursive && !may_capture[id]) {
-            let Some(labelled) = &liveness.functions[id] else { continue };
-            let function = &mut program.functions[id];
-            let (definitions, mut words) = (Definitions::new(function), 0);
-            let mut chosen: HashSet<Value> = HashSet::default();
-            for (label, site) in labelled.local_sites().filter(|(label, site)| {
-                site.is_warm && !labelled.is_shared(*label) && !labelled.exposed[*label]
-            }) {
-                let inst = function.blocks[site.place.block].insts.get(site.place.index);
-                let Some((Op::New(layout), object)) =
-                    inst.and_then(|inst| Some((inst.op, *inst.results.first()?)))
-                else {
-                    continue;
-                };
-                let fields = &program.layouts[layout].fields;
-                // A store of a pointer would need a barrier.
-                let stores_are_safe = (0..)
-                    .zip(fields)
-                    .all(|(field, rep)| rep.is_scalar() || !assigned.contains(&(layout, field)));
-                if words + fields.len() < MAX_WORDS
-                    && (!labelled.assigned[label] || stores_are_safe)
-                    && is_only_lent(function, labelled, &definitions, object, label)
-                {
-                    words += 1 + fields.len();
-                    chosen.insert(object);
-                }
-            }
-            if !chosen.is_empty() {
-                move_to_frame(function, &definitions, &chosen);
-            }
-        }
-    }
+/// An allocation that could be made in the frame.
+struct Candidate {
+    object: Value,
+    layout: LayoutId,
+    is_warm: bool,
 }
 
-fn is_only_lent(
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    let (liveness, assigned) = (context.liveness(program), assigned_fields(program));
+    let takes_pointers = |layout: LayoutId| {
+        let mut fields = (0..).zip(&program.layouts[layout].fields);
+        fields.any(|(field, rep)| !rep.is_scalar() && assigned.contains(&(layout, field)))
+    };
+    let mut edited = Vec::new();
+    // In a deep recursion a dead object would hold its room where the collector would not.
+    let flat = liveness.components.iter().filter(|(_, is_recursive)| !is_recursive);
+    for &id in flat.flat_map(|(members, _)| members).filter(|&&id| !liveness.may_capture[id]) {
+        let Some(labelled) = &liveness.functions[id] else { continue };
+        let function = &mut program.functions[id];
+        let definitions = Definitions::new(function);
+        let (mut chosen, mut words) = (HashSet::default(), 0);
+        for candidate in only_lent(function, labelled, &definitions, takes_pointers) {
+            let size = 1 + program.layouts[candidate.layout].fields.len();
+            if candidate.is_warm && words + size <= MAX_WORDS {
+                words += size;
+                chosen.insert(candidate.object);
+            }
+        }
+        if !chosen.is_empty() {
+            move_to_frame(function, &definitions, &chosen);
+            edited.push((id, id));
+        }
+    }
+    context.only_edited(edited);
+}
+
+/// The allocations that are safe in a frame that is never captured.
+fn only_lent(
     function: &Function,
     labelled: &Labelled,
     definitions: &Definitions,
-    object: Value,
-    label: usize,
-) -> bool {
-    let is_object = |value: &Value| definitions.origin(*value) == object;
-    let others = function.values.ids().filter(|value| !is_object(value));
-    !labelled.reach(labelled.of(others))[label]
-        && !function.blocks.values().any(|block| block.end.args().iter().any(is_object))
+    takes_pointers: impl Fn(LayoutId) -> bool,
+) -> Vec<Candidate> {
+    let mut bearers: Vec<Flat<Value>> = vec![Flat::Nothing; labelled.no_labels().len()];
+    for value in function.values.ids() {
+        labelled
+            .of([value])
+            .ones()
+            .for_each(|label| bearers[label].add(Some(definitions.origin(value))));
+    }
+    let mut kept = labelled.held();
+    kept.union_with(&labelled.exposed);
+    kept.union_with(
+        &labelled.of(function.blocks.values().flat_map(|block| block.end.args()).copied()),
+    );
+    let candidates = labelled.local_sites().filter_map(|(label, site)| {
+        let inst = function.blocks[site.place.block].insts.get(site.place.index)?;
+        let Op::New(layout) = inst.op else { return None };
+        let object = inst.results[0];
+        let needs_barrier = labelled.assigned[label] && takes_pointers(layout);
+        (bearers[label] == Flat::Always(object) && !kept[label] && !needs_barrier)
+            .then_some(Candidate { object, layout, is_warm: site.is_warm })
+    });
+    candidates.collect()
 }
 
 fn move_to_frame(function: &mut Function, definitions: &Definitions, chosen: &HashSet<Value>) {
     for block in function.blocks.values_mut() {
         for mut inst in std::mem::take(&mut block.insts) {
-            let lent = inst
-                .args
-                .iter()
-                .map(|&arg| definitions.origin(arg))
-                .filter(|origin| chosen.contains(origin));
+            let origins = inst.args.iter().map(|&arg| definitions.origin(arg));
+            let lent = origins.filter(|origin| chosen.contains(origin));
             let mut after: Vec<Inst> = Vec::new();
             match inst.op {
                 Op::New(layout) if chosen.contains(&inst.results[0]) => {
                     inst.op = Op::NewInFrame(layout)
                 }
-                Op::Call(_) | Op::Prim(_) => after
+                // These are done with the object before anything can collect.
+                Op::Tag | Op::Untag | Op::Is(..) | Op::Check(_) | Op::Get(..) | Op::Set(..) => {}
+                _ => after
                     .extend(lent.map(|object| Inst::new(Op::KeepAlive, &[object], &[], inst.site))),
-                _ => {}
             }
             block.insts.push(inst);
             block.insts.append(&mut after);

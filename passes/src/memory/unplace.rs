@@ -23,9 +23,12 @@ pub(crate) fn remove_regions(program: &mut Program) {
     }
 }
 
+/// Also drops the claims of reuse. Its stores stay, as they are right wherever values die.
 pub(crate) fn remove_frames(program: &mut Program) {
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
-        block.insts.retain(|inst| inst.op != Op::KeepAlive);
+        block
+            .insts
+            .retain(|inst| !matches!(inst.op, Op::KeepAlive | Op::Forget(..) | Op::Reuse(_)));
         for inst in &mut block.insts {
             if let Op::NewInFrame(layout) = inst.op {
                 inst.op = Op::New(layout);

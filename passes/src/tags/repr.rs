@@ -7,6 +7,7 @@
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
 use crate::support::edit::{Builder, for_each_function};
+use std::rc::Rc;
 use untag_ir::ssa::{Elements, FuncId, Inst, Layout, LayoutId, Op, Program, Values};
 use untag_ir::{Constant, HashMap, HashSet, Rep};
 
@@ -17,13 +18,13 @@ struct Relayout {
 }
 
 struct Planner {
-    classes: Classes,
+    classes: Rc<Classes>,
     read: HashSet<(Class, Slot)>,
     plans: HashMap<(Class, LayoutId), Relayout>,
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let classes = Classes::new(program, context.narrows);
+    let classes = context.classes(program);
     let mut read = HashSet::default();
     for (id, function) in program.live_functions() {
         for inst in function.insts() {

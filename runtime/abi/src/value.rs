@@ -28,6 +28,8 @@ pub const NULL: u64 = 0x14;
 pub const EOF: u64 = 0x24;
 pub const UNSPECIFIED: u64 = 0x34;
 pub const UNDEFINED: u64 = 0x44;
+/// What an audited program stores in a field that is never to be read again.
+pub const FORGOTTEN: u64 = UNDEFINED | 1 << PAYLOAD_SHIFT;
 /// The low byte of a character. The payload is its code.
 pub const CHAR_BYTE: u64 = 0x54;
 /// The low byte of a symbol. The payload is its index in the symbol table.

@@ -55,6 +55,10 @@ impl LargeObjects {
         pages
     }
 
+    pub fn is_freed(&self, address: u64) -> bool {
+        self.freed.iter().any(|pages| pages.contains(address as usize))
+    }
+
     /// Frees the objects that have no mark, and takes it from the rest.
     pub fn sweep(&mut self, is_paranoid: bool) {
         self.release_freed();

@@ -3,6 +3,7 @@
 //! Whatever survives one collection is old. Allocation never collects: it runs past the nursery's
 //! limit, and compiled code collects at its next test of that limit.
 
+mod audit;
 mod copy;
 mod identity;
 mod large;

@@ -53,6 +53,8 @@ operations! {
     "region-free" RegionFree(mark);
     "pin" Pin;
     "count" Count(counter);
+    "forget" Forget(layout, field);
+    "reuse" Reuse(layout);
 }
 
 /// The operation, and for a coercion its untagged side.

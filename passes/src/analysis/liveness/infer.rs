@@ -1,296 +1,42 @@
-//! Infers the labels of one function, by applying each instruction until nothing grows.
+//! Infers the labels of one function, by applying its constraints until nothing grows.
 
-use super::labelled::{Labelled, Labels, Link, OUTER, Site, Store, param_label};
-use super::signature::{Clause, LEVELS, Label, Signature, TEMPORARY};
-use crate::analysis::facts::Narrowed;
+use super::constraints::{self, Call, Constraint, Setting};
+use super::labelled::{Labelled, Labels, Link, OUTER, Store, param_label};
+use super::signature::{Clause, LEVELS, Label};
 use crate::analysis::flow::Place;
-use smallvec::SmallVec;
-use untag_ir::prim::{Form, Sharing};
-use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Op, Program, Terminator, Value};
-use untag_ir::{HashMap, IdMap, Kinds, Rep};
+use untag_ir::ssa::{Function, Value};
+use untag_ir::{HashMap, Kinds};
 
-/// The most labels times instructions in a function that is analysed.
+/// The most labels times constraints in a function that is analysed.
 const MAX_WORK: usize = 6_000_000;
 
-/// A number may be boxed, but leads nowhere and is seldom so. Its stores are left to run time.
-const ATOMS: Kinds = Kinds::IMMEDIATE.or(Kinds::NUMBER);
-
-/// An instruction or a terminator, with the kinds that its operands have there.
-struct Step<'a> {
-    place: Place,
-    op: Result<Op, &'a Terminator>,
-    args: SmallVec<[(Value, Kinds); 4]>,
-    results: &'a [Value],
-    signature: Signature,
-    /// Its own label, or for a call one for each level.
-    labels: [Option<usize>; LEVELS + 1],
-    /// It stores a pair that ends its list, which cannot close a cycle.
-    stores_last_pair: bool,
+struct Solver<'a> {
+    function: &'a Function,
+    /// A continuation may bring control back into the function after it has been left.
+    may_capture: bool,
+    found: Labelled,
+    has_grown: bool,
 }
 
-impl Labelled {
-    pub(super) fn new(
-        program: &Program,
-        id: FuncId,
-        narrows: bool,
-        signature_at: impl Fn(Place, usize) -> Signature,
-    ) -> Option<Labelled> {
-        let function = &program.functions[id];
-        let mut labelled = Labelled { params: function.params().len(), ..Labelled::default() };
-        let steps = labelled.steps(program, id, narrows, signature_at);
-        if labelled.label_count() * steps.len() > MAX_WORK {
-            return None;
-        }
-        let none = labelled.no_labels();
-        labelled.values = IdMap::filled(none.clone());
-        labelled.links = vec![[none.clone(), none.clone()]; labelled.label_count()];
-        (labelled.results, labelled.leaked) =
-            (vec![none.clone(); function.returns.len()], vec![none.clone(); labelled.params]);
-        labelled.exposed = none.clone();
-        (labelled.escaped, labelled.assigned, labelled.relinked) =
-            (none.clone(), none.clone(), none);
-        for (index, &param) in function.params().iter().enumerate() {
-            labelled.define(function, param, &labelled.only(param_label(index, 0)));
-        }
-        labelled.is_changed = true;
-        while std::mem::take(&mut labelled.is_changed) {
-            (labelled.stores, labelled.pins) = Default::default();
-            steps.iter().for_each(|step| labelled.apply(program, function, step));
-            labelled.find_escapes();
-        }
-        Some(labelled)
+/// `None` for a function that is too large.
+pub(super) fn infer(setting: &Setting) -> Option<Labelled> {
+    let function = &setting.program.functions[setting.id];
+    let (constraints, sites) = constraints::generate(setting);
+    if (param_label(function.params().len(), 0) + sites.len()) * constraints.len() > MAX_WORK {
+        return None;
     }
-
-    fn steps<'a>(
-        &mut self,
-        program: &'a Program,
-        id: FuncId,
-        narrows: bool,
-        signature_at: impl Fn(Place, usize) -> Signature,
-    ) -> Vec<Step<'a>> {
-        let function = &program.functions[id];
-        let mut steps = Vec::new();
-        let mut positions: HashMap<BlockId, usize> = HashMap::default();
-        Narrowed::walk(program, function, narrows, |here, block, inst| {
-            let (position, data) = (positions.entry(block).or_default(), &function.blocks[block]);
-            let place =
-                Place { function: id, block, index: std::mem::replace(position, *position + 1) };
-            let (op, args, results) = inst
-                .map_or((Err(&data.end), data.end.args(), &[][..]), |i| {
-                    (Ok(i.op), &i.args, &i.results)
-                });
-            let is_boxing = op == Ok(Op::Tag) && function.rep(args[0]) == Rep::Float;
-            let is_call = matches!(op, Ok(Op::Call(_)) | Err(Terminator::TailCall(..)));
-            let signature =
-                if is_call { signature_at(place, args.len()) } else { Signature::default() };
-            let own =
-                (is_boxing || op.is_ok_and(allocates)).then_some(Clause::Makes(0, !is_boxing));
-            let mut labels = [None; LEVELS + 1];
-            for clause in signature.clauses.iter().chain(&own) {
-                if let &Clause::Makes(level, is_warm) = clause {
-                    let label = *labels[level].get_or_insert_with(|| {
-                        self.sites.push(Site {
-                            place,
-                            is_warm: false,
-                            is_leftover: level == TEMPORARY,
-                        });
-                        self.label_count() - 1
-                    });
-                    let offset = label - self.first_local();
-                    self.sites[offset].is_warm |= is_warm && !data.is_cold;
-                }
-            }
-            let stores_last_pair = matches!(op, Ok(Op::Set(..)))
-                && is_new_list(function, args[1], args[0], &data.insts[..place.index]);
-            let args = args.iter().map(|&arg| (arg, here.type_of(arg).kinds)).collect();
-            steps.push(Step { place, op, args, results, signature, labels, stores_last_pair });
-        });
-        steps
+    let (found, may_capture) =
+        (Labelled::empty(function, sites), setting.liveness.may_capture[setting.id]);
+    let mut solver = Solver { function, may_capture, found, has_grown: true };
+    while std::mem::take(&mut solver.has_grown) {
+        // These follow from the labels, so only the last round's count.
+        (solver.found.stores, solver.found.pins) = Default::default();
+        constraints.iter().for_each(|constraint| solver.apply(constraint));
+        solver.find_escapes();
     }
-
-    fn apply(&mut self, program: &Program, function: &Function, step: &Step) {
-        let operand = |this: &Self, index: usize| match step.args[index] {
-            (_, kinds) if kinds.is_within(Kinds::IMMEDIATE) => this.no_labels(),
-            (value, _) => this.values[value].clone(),
-        };
-        let link_of = |layout, field| {
-            if (layout, field) == (Program::pair_layout(), 1) { Link::Spine } else { Link::Element }
-        };
-        let last = step.args.len().wrapping_sub(1);
-        let result = match step.op {
-            Ok(Op::Const(_) | Op::GlobalGet(_)) => self.only(OUTER),
-            Ok(Op::Get(layout, field)) => self.load(&operand(self, 0), link_of(layout, field)),
-            Ok(Op::VectorGet(_)) => self.load(&operand(self, 0), Link::Element),
-            Ok(op @ (Op::Set(..) | Op::VectorSet(_) | Op::GlobalSet(_))) => {
-                let targets = if last == 0 { self.only(OUTER) } else { operand(self, 0) };
-                let link = if let Op::Set(layout, field) = op {
-                    link_of(layout, field)
-                } else {
-                    Link::Element
-                };
-                let mut values = operand(self, last);
-                let is_atom = step.args[last].1.is_within(ATOMS);
-                let may_be_new = values.ones().any(|label| label != OUTER);
-                if is_atom {
-                    values.clear();
-                }
-                if self.store(step, &targets, link, &values) || (is_atom && may_be_new) {
-                    self.pins.push((step.place, Some(step.args[last].0)));
-                }
-                return;
-            }
-            Ok(Op::Call(_)) | Err(Terminator::TailCall(..)) => {
-                let args: Vec<Labels> =
-                    (0..step.args.len()).map(|index| operand(self, index)).collect();
-                return self.call(function, step, args);
-            }
-            Ok(Op::Prim(prim)) if prim.info().sharing == Sharing::Retains => {
-                (0..step.args.len())
-                    .for_each(|index| self.link(OUTER, Link::Element, &operand(self, index)));
-                return self.pins.push((step.place, None));
-            }
-            Ok(op) if let Some(own) = step.labels[0] => {
-                let mut result = self.only(own);
-                for (field, index) in (0..).zip(0..step.args.len()) {
-                    match op {
-                        Op::New(layout) | Op::NewInFrame(layout) => {
-                            self.link(own, link_of(layout, field), &operand(self, index))
-                        }
-                        Op::NewVector(_) | Op::MakeVector(_) => {
-                            self.link(own, Link::Element, &operand(self, index))
-                        }
-                        // Arithmetic may return an operand, or share its parts.
-                        _ if step.args[index].1.meets(Kinds::NUMBER) => {
-                            result.union_with(&operand(self, index))
-                        }
-                        _ => {}
-                    }
-                }
-                result
-            }
-            Ok(Op::Tag | Op::Untag) => operand(self, 0),
-            Ok(Op::RegionFree(_)) => {
-                let results = step.results.iter().enumerate();
-                return results.for_each(|(index, &result)| {
-                    self.define(function, result, &operand(self, index))
-                });
-            }
-            Err(Terminator::Jump(target, _)) => {
-                let params = function.blocks[*target].params.iter().enumerate();
-                return params.for_each(|(index, &param)| {
-                    self.define(function, param, &operand(self, index))
-                });
-            }
-            Err(Terminator::Return(_)) => {
-                return (0..step.args.len())
-                    .for_each(|index| self.add_result(index, &operand(self, index)));
-            }
-            Ok(Op::Check(_)) | Err(Terminator::Fail(..) | Terminator::Resume(_)) => {
-                let is_seen = program.failure_handler.is_some()
-                    || matches!(step.op, Err(Terminator::Resume(_)));
-                return (0..step.args.len())
-                    .filter(|_| is_seen)
-                    .for_each(|index| self.expose(&operand(self, index)));
-            }
-            _ => return,
-        };
-        step.results.iter().for_each(|&value| self.define(function, value, &result));
-    }
-
-    /// Returns whether the store needs a pin.
-    fn store(&mut self, step: &Step, targets: &Labels, link: Link, values: &Labels) -> bool {
-        let may_close_cycle = link == Link::Spine
-            && !step.stores_last_pair
-            && !values.is_clear()
-            && (targets.ones().any(|label| self.is_shared(label))
-                || !self.spine(values.clone()).is_disjoint(targets));
-        self.is_changed |= grow(&mut self.assigned, targets);
-        self.is_changed |= may_close_cycle && grow(&mut self.relinked, targets);
-        targets.ones().for_each(|target| self.link(target, link, values));
-        self.stores.push(Store {
-            block: step.place.block,
-            targets: targets.clone(),
-            values: values.clone(),
-        });
-        (targets[OUTER] || !targets.is_disjoint(&self.escaped))
-            && values.ones().any(|label| label != OUTER)
-    }
-
-    fn call(&mut self, function: &Function, step: &Step, args: Vec<Labels>) {
-        let mut levels: HashMap<usize, [Labels; LEVELS]> = HashMap::default();
-        let mut instance = |this: &Self, label: Label| match label {
-            Label::Outer => this.only(OUTER),
-            Label::Fresh(level) => {
-                step.labels[level].map_or(this.no_labels(), |own| this.only(own))
-            }
-            Label::Param(index, level) => {
-                levels.entry(index).or_insert_with(|| this.levels(args[index].clone()))[level]
-                    .clone()
-            }
-        };
-        let mut needs_pin = false;
-        for &clause in &step.signature.clauses {
-            match clause {
-                Clause::Returns(index, label) => match step.results.get(index) {
-                    Some(&result) => self.define(function, result, &instance(self, label)),
-                    None if step.op.is_err() && index < self.results.len() => {
-                        self.add_result(index, &instance(self, label))
-                    }
-                    None => {}
-                },
-                Clause::Links(from, link, to) => {
-                    let (targets, values) = (instance(self, from), instance(self, to));
-                    match from {
-                        Label::Param(..) => needs_pin |= self.store(step, &targets, link, &values),
-                        _ => targets.ones().for_each(|target| self.link(target, link, &values)),
-                    }
-                }
-                Clause::Assigns(label, relinks) => {
-                    let targets = instance(self, label);
-                    self.is_changed |= grow(&mut self.assigned, &targets);
-                    self.is_changed |= relinks && grow(&mut self.relinked, &targets);
-                }
-                Clause::Exposes(label) => self.expose(&instance(self, label)),
-                Clause::NeedsPin => needs_pin = true,
-                Clause::Makes(..) => {}
-            }
-        }
-        match step.op {
-            Ok(_) if needs_pin => self.pins.push((step.place, None)),
-            Ok(_) => {}
-            Err(_) => self.leaves_pin |= needs_pin,
-        }
-    }
-
-    fn define(&mut self, function: &Function, value: Value, labels: &Labels) {
-        if !function.rep(value).is_scalar() && !function.kinds(value).is_within(Kinds::IMMEDIATE) {
-            self.is_changed |= grow(&mut self.values[value], labels);
-        }
-    }
-
-    fn expose(&mut self, labels: &Labels) {
-        self.is_changed |= grow(&mut self.exposed, labels);
-    }
-
-    fn add_result(&mut self, index: usize, labels: &Labels) {
-        self.is_changed |= grow(&mut self.results[index], labels);
-    }
-
-    fn link(&mut self, from: usize, link: Link, to: &Labels) {
-        self.is_changed |= grow(&mut self.links[from][link as usize], to);
-    }
-
-    fn find_escapes(&mut self) {
-        let mut escaped = self.reach_all(self.only(OUTER));
-        escaped.remove(OUTER);
-        self.is_changed |= grow(&mut self.escaped, &escaped);
-        self.expose(&self.reach(self.exposed.clone()));
-        for index in 0..self.params {
-            let mut leaked = self.reach(self.only(param_label(index, 0)));
-            leaked.remove_range(..self.first_local());
-            self.is_changed |= grow(&mut self.leaked[index], &leaked);
-        }
-    }
+    let Labelled { stores, pins, .. } = &mut solver.found;
+    stores.retain(|store| !pins.contains_key(&store.place));
+    Some(solver.found)
 }
 
 fn grow(set: &mut Labels, more: &Labels) -> bool {
@@ -301,33 +47,159 @@ fn grow(set: &mut Labels, more: &Labels) -> bool {
     is_new
 }
 
-fn allocates(op: Op) -> bool {
-    match op {
-        Op::New(_) | Op::NewInFrame(_) | Op::NewVector(_) | Op::MakeVector(_) => true,
-        Op::Prim(prim) | Op::Generic(prim) => {
-            matches!(prim.info().form, Form::Collecting | Form::Generic)
-                && !prim.info().result.rep().is_scalar()
+impl Solver<'_> {
+    fn apply(&mut self, constraint: &Constraint) {
+        let found = &self.found;
+        match *constraint {
+            Constraint::Is(value, label) => self.define(value, &found.only(label)),
+            Constraint::Copy { to, from } => self.define(to, &found.of([from])),
+            Constraint::Holds(label, link, value) => self.link(label, link, &found.of([value])),
+            Constraint::Load { to, object, link } => {
+                self.define(to, &found.load(&found.values[object], link))
+            }
+            Constraint::Store(ref store) => self.store(store),
+            Constraint::Keep(place, value) => {
+                self.link(OUTER, Link::Element, &found.of([value]));
+                self.found.pins.insert(place, None);
+            }
+            Constraint::Expose(value) => self.expose(&found.of([value])),
+            Constraint::Return(index, value) => self.add_result(index, &found.of([value])),
+            Constraint::Call(ref call) => self.call(call),
         }
-        _ => false,
+    }
+
+    fn store(&mut self, store: &constraints::Store) {
+        let targets = store.object.map_or(self.found.only(OUTER), |object| self.found.of([object]));
+        let mut values = self.found.of(store.value);
+        // A boxed number is pinned wherever it goes, and so needs no link.
+        let pins_atom = store.is_atom && may_be_new(&values);
+        if store.is_atom {
+            values.clear();
+        }
+        if self.assign(store.place, &targets, store.link, &values, store.is_new_list) || pins_atom {
+            self.found.pins.insert(store.place, store.value);
+        }
+    }
+
+    /// Stores any of `values` into any of `targets`. Returns whether that needs a pin.
+    fn assign(
+        &mut self,
+        place: Place,
+        targets: &Labels,
+        link: Link,
+        values: &Labels,
+        is_new_list: bool,
+    ) -> bool {
+        let found = &mut self.found;
+        self.has_grown |= grow(&mut found.assigned, targets);
+        if link == Link::Spine && !is_new_list && !values.is_clear() {
+            // Of a shared object, others may know a way back that this function does not.
+            let may_lead_back = targets.ones().any(|label| found.is_shared(label))
+                || !found.spine(values.clone()).is_disjoint(targets);
+            self.has_grown |= may_lead_back && grow(&mut found.relinked, targets);
+        }
+        found.stores.push(Store { place, targets: targets.clone(), values: values.clone() });
+        let is_global = targets[OUTER] || !targets.is_disjoint(&found.escaped);
+        targets.ones().for_each(|target| self.link(target, link, values));
+        is_global && may_be_new(values)
+    }
+
+    /// Does what the callee's signature says, with this call's labels in place of the callee's.
+    fn call(&mut self, call: &Call) {
+        let mut levels: HashMap<usize, [Labels; LEVELS]> = HashMap::default();
+        let mut instance = |found: &Labelled, label: Label| match label {
+            Label::Outer => found.only(OUTER),
+            Label::Fresh(level) => {
+                call.made[level].map_or(found.no_labels(), |own| found.only(own))
+            }
+            Label::Param(index, level) => levels
+                .entry(index)
+                .or_insert_with(|| found.levels(found.of(call.args[index])))[level]
+                .clone(),
+        };
+        let mut needs_pin = false;
+        for &clause in &call.signature.clauses {
+            match clause {
+                Clause::Returns(index, label) => {
+                    let labels = instance(&self.found, label);
+                    match &call.results {
+                        Some(results) if index < results.len() => {
+                            self.define(results[index], &labels)
+                        }
+                        None if index < self.function.returns.len() => {
+                            self.add_result(index, &labels)
+                        }
+                        _ => {}
+                    }
+                }
+                Clause::Links(from, link, to) => {
+                    let (targets, values) =
+                        (instance(&self.found, from), instance(&self.found, to));
+                    match from {
+                        Label::Param(..) => {
+                            needs_pin |= self.assign(call.place, &targets, link, &values, false)
+                        }
+                        Label::Outer | Label::Fresh(_) => {
+                            targets.ones().for_each(|target| self.link(target, link, &values))
+                        }
+                    }
+                }
+                Clause::Assigns(label, relinks) => {
+                    let targets = instance(&self.found, label);
+                    self.has_grown |= grow(&mut self.found.assigned, &targets);
+                    self.has_grown |= relinks && grow(&mut self.found.relinked, &targets);
+                }
+                Clause::Exposes(label) => self.expose(&instance(&self.found, label)),
+                Clause::NeedsPin => needs_pin = true,
+                Clause::Makes(..) => {}
+            }
+        }
+        match call.results {
+            Some(_) => self.found.pins.extend(needs_pin.then_some((call.place, None))),
+            None => self.found.leaves_pin |= needs_pin,
+        }
+    }
+
+    fn define(&mut self, value: Value, labels: &Labels) {
+        if !self.function.rep(value).is_scalar()
+            && !self.function.kinds(value).is_within(Kinds::IMMEDIATE)
+        {
+            self.has_grown |= grow(&mut self.found.values[value], labels);
+        }
+    }
+
+    fn expose(&mut self, labels: &Labels) {
+        self.has_grown |= grow(&mut self.found.exposed, labels);
+    }
+
+    fn add_result(&mut self, index: usize, labels: &Labels) {
+        self.has_grown |= grow(&mut self.found.results[index], labels);
+    }
+
+    fn link(&mut self, from: usize, link: Link, to: &Labels) {
+        self.has_grown |= grow(&mut self.found.links[from][link as usize], to);
+    }
+
+    /// Follows the links from globals, from what is exposed, and from each parameter.
+    fn find_escapes(&mut self) {
+        self.expose(&self.found.reach(self.found.exposed.clone()));
+        if self.may_capture {
+            // The receiver can keep it, or store into it, and then bring control back here.
+            self.link(OUTER, Link::Element, &self.found.exposed.clone());
+        }
+        let found = &mut self.found;
+        let mut escaped = found.reach_all(found.only(OUTER));
+        escaped.remove(OUTER);
+        self.has_grown |= grow(&mut found.escaped, &escaped);
+        for index in 0..found.params {
+            let mut leaked = found.reach(found.only(param_label(index, 0)));
+            leaked.remove_range(..found.first_local());
+            self.has_grown |= grow(&mut found.leaked[index], &leaked);
+        }
     }
 }
 
-/// Whether `value` is a whole list that the last instructions of `before` made, with no store since,
-/// and after `target` was there: so that `target` is no cell of it.
-fn is_new_list(function: &Function, mut value: Value, target: Value, before: &[Inst]) -> bool {
-    let is_earlier = |inst: &&Inst| {
-        !matches!(inst.op, Op::Set(..) | Op::Call(_)) && !inst.results.contains(&target)
-    };
-    let mut is_made = false;
-    for inst in before.iter().rev().take_while(is_earlier) {
-        match inst.op {
-            _ if inst.results.first() != Some(&value) => {}
-            Op::Tag => value = inst.args[0],
-            Op::New(layout) if layout == Program::pair_layout() => {
-                (value, is_made) = (inst.args[1], true)
-            }
-            _ => return false,
-        }
-    }
-    is_made && function.kinds(value).is_within(Kinds::IMMEDIATE)
+/// Whether one of these can be in a region. What a global has reached is pinned already.
+fn may_be_new(labels: &Labels) -> bool {
+    labels.ones().any(|label| label != OUTER)
 }

@@ -3,13 +3,13 @@
 use super::signature::LEVELS;
 use crate::analysis::flow::Place;
 use fixedbitset::FixedBitSet;
-use untag_ir::IdMap;
-use untag_ir::ssa::{BlockId, Value};
+use untag_ir::ssa::{Function, Value};
+use untag_ir::{HashMap, IdMap};
 
 pub(crate) type Labels = FixedBitSet;
 
 /// Constants, and all that has been within reach of a global.
-pub(crate) const OUTER: usize = 0;
+pub(super) const OUTER: usize = 0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Link {
@@ -28,9 +28,10 @@ pub(crate) struct Site {
     pub(crate) is_leftover: bool,
 }
 
+/// An instruction, or a call, that may put one of `values` into one of `targets`.
 #[derive(Clone)]
 pub(crate) struct Store {
-    pub(crate) block: BlockId,
+    pub(crate) place: Place,
     pub(crate) targets: Labels,
     pub(crate) values: Labels,
 }
@@ -51,14 +52,16 @@ pub(crate) struct Labelled {
     /// Reaches a handler or a continuation. Control leaves for good then, which voids every mark but
     /// also ends frames.
     pub(crate) exposed: Labels,
+    /// Stored into.
     pub(crate) assigned: Labels,
+    /// Given a cdr that may close a cycle.
     pub(crate) relinked: Labels,
+    /// The stores that no pin follows.
     pub(crate) stores: Vec<Store>,
-    /// Pins to come after these instructions, each only if its value is a pointer.
-    pub(crate) pins: Vec<(Place, Option<Value>)>,
+    /// Pins to come after these instructions. One with a value is needed only if that is a pointer.
+    pub(crate) pins: HashMap<Place, Option<Value>>,
     /// A tail call needs a pin after it.
     pub(super) leaves_pin: bool,
-    pub(super) is_changed: bool,
 }
 
 pub(crate) fn param_label(index: usize, level: usize) -> usize {
@@ -66,6 +69,25 @@ pub(crate) fn param_label(index: usize, level: usize) -> usize {
 }
 
 impl Labelled {
+    /// With these local labels, and nothing known of them yet.
+    pub(super) fn empty(function: &Function, sites: Vec<Site>) -> Labelled {
+        let (params, count) = (function.params().len(), sites.len());
+        let none = Labels::with_capacity(param_label(params, 0) + count);
+        Labelled {
+            values: IdMap::filled(none.clone()),
+            links: vec![[none.clone(), none.clone()]; none.len()],
+            params,
+            sites,
+            results: vec![none.clone(); function.returns.len()],
+            leaked: vec![none.clone(); params],
+            escaped: none.clone(),
+            exposed: none.clone(),
+            assigned: none.clone(),
+            relinked: none,
+            ..Labelled::default()
+        }
+    }
+
     pub(crate) fn first_local(&self) -> usize {
         param_label(self.params, 0)
     }
@@ -97,6 +119,20 @@ impl Labelled {
 
     pub(super) fn links(&self, label: usize, link: Link) -> &Labels {
         &self.links[label][link as usize]
+    }
+
+    /// The labels whose objects some object can have in a field.
+    pub(crate) fn held(&self) -> Labels {
+        let mut held = self.no_labels();
+        self.links.iter().flatten().for_each(|linked| held.union_with(linked));
+        held
+    }
+
+    /// All that the function's results lead to.
+    pub(crate) fn returned(&self) -> Labels {
+        let mut results = self.no_labels();
+        self.results.iter().for_each(|result| results.union_with(result));
+        self.reach(results)
     }
 
     pub(crate) fn is_leaked(&self, label: usize) -> bool {

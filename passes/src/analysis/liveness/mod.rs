@@ -6,158 +6,127 @@
 //! call instantiates it afresh, so labels are polymorphic. Signatures grow to a fixpoint over each
 //! component of the call graph, which includes the callees that flow analysis finds.
 //!
-//! Past the paper: stores add edges, and [`OUTER`] stands for all that a global can reach. Whatever
+//! Past the paper: stores add edges, and one label stands for all that a global can reach. Whatever
 //! is stored there is *pinned* as the store runs, so that no region frees it. Parameters, promises,
 //! ports and handlers are ordinary objects; a continuation's capture voids all marks at run time.
 
+mod constraints;
 mod infer;
 mod labelled;
 mod signature;
+mod targets;
 
-pub(crate) use labelled::{Labelled, Labels, Link, OUTER, param_label};
+pub(crate) use labelled::{Labelled, Labels, Link, param_label};
 pub(crate) use signature::{Clause, LEVELS, Label, Signature};
+pub(crate) use targets::Targets;
 
-use crate::analysis::Context;
-use crate::analysis::flow::{self, Place};
-use crate::support::graph::components;
-use untag_ir::ssa::{self, Callee, FuncId, Op, Program, Terminator};
-use untag_ir::{HashMap, Id, IdMap};
+use crate::analysis::flow::Flow;
+use crate::support::graph::{calls, components, may_capture};
+use constraints::Setting;
+use untag_ir::ssa::{FuncId, Program};
+use untag_ir::{Id, IdMap};
 
-/// The functions that a call can enter. `None` if unknown.
-type Targets = Option<Vec<FuncId>>;
-
+#[derive(Default)]
 pub(crate) struct Liveness {
     /// `None` for a function that was too large.
     pub(crate) functions: IdMap<FuncId, Option<Labelled>>,
     pub(crate) signatures: IdMap<FuncId, Signature>,
-    pub(crate) targets: HashMap<Place, Targets>,
+    pub(crate) targets: Targets,
+    /// The functions that each one is known to call.
+    pub(crate) callees: IdMap<FuncId, Vec<FuncId>>,
     /// Groups of mutually recursive functions, callees first, and whether each really recurses.
     pub(crate) components: Vec<(Vec<FuncId>, bool)>,
-    /// The clause that each function is the code of.
-    clauses: IdMap<FuncId, Option<ssa::Clause>>,
+    pub(crate) may_capture: IdMap<FuncId, bool>,
+    is_solved: IdMap<FuncId, bool>,
 }
 
 impl Liveness {
-    pub(crate) fn new(program: &Program, context: &mut Context) -> Liveness {
-        let targets = call_targets(program);
-        let mut callers: IdMap<FuncId, Vec<FuncId>> = IdMap::default();
-        let mut edges: Vec<(usize, usize)> = Vec::new();
-        for (place, callees) in &targets {
-            edges.extend(
-                callees.iter().flatten().map(|callee| (place.function.index(), callee.index())),
-            );
-        }
-        edges.sort_unstable();
-        edges.dedup();
-        edges
-            .iter()
-            .for_each(|&(from, to)| callers[FuncId::from_index(to)].push(FuncId::from_index(from)));
+    pub(super) fn unsolved(program: &Program, flow: &Flow) -> Liveness {
+        Liveness { targets: Targets::new(program, flow), ..Liveness::default() }
+    }
 
-        let mut liveness = Liveness {
-            functions: IdMap::default(),
-            signatures: IdMap::default(),
-            targets,
-            components: Vec::new(),
-            clauses: IdMap::default(),
-        };
-        for clause in program.shapes.values().flat_map(|shape| shape.clauses()) {
-            clause.function.into_iter().for_each(|id| liveness.clauses[id] = Some(*clause));
+    /// Labels the functions that have no labels yet, those that were `edited`, and those whose
+    /// callees' signatures change with that. Each edited function comes with its original.
+    pub(super) fn solve(
+        &mut self,
+        program: &Program,
+        edited: &[(FuncId, FuncId)],
+        narrows: bool,
+        notes: &mut Vec<String>,
+    ) {
+        for &(id, original) in edited {
+            self.targets.copy(original, id);
+            self.is_solved[id] = false;
         }
-        let mut is_stale = IdMap::filled(true);
-        for component in components(program.functions.len(), edges) {
-            let members: Vec<FuncId> = component.into_iter().map(FuncId::from_index).collect();
-            if program.functions[members[0]].is_removed() {
+        self.may_capture = may_capture(program);
+        let callers = self.find_components(program);
+        let mut is_stale: IdMap<FuncId, bool> = IdMap::default();
+        for (members, _) in self.components.clone() {
+            if members.iter().all(|&id| self.is_solved[id]) {
                 continue;
             }
+            let before: Vec<Signature> =
+                members.iter().map(|&id| std::mem::take(&mut self.signatures[id])).collect();
+            members.iter().for_each(|&id| is_stale[id] = true);
             while members.iter().any(|&id| is_stale[id]) {
                 for &id in &members {
-                    if std::mem::take(&mut is_stale[id]) && liveness.update(program, id, context) {
+                    if std::mem::take(&mut is_stale[id]) && self.label(program, id, narrows, notes)
+                    {
                         callers[id].iter().for_each(|&caller| is_stale[caller] = true);
                     }
                 }
             }
-            let is_recursive = members.len() > 1 || callers[members[0]].contains(&members[0]);
-            liveness.components.push((members, is_recursive));
+            for (&id, _) in
+                members.iter().zip(before).filter(|(id, old)| self.signatures[**id] != *old)
+            {
+                callers[id].iter().for_each(|&caller| self.is_solved[caller] = false);
+            }
+            members.iter().for_each(|&id| self.is_solved[id] = true);
         }
-        liveness
+    }
+
+    /// Returns the callers of each function.
+    fn find_components(&mut self, program: &Program) -> IdMap<FuncId, Vec<FuncId>> {
+        let (mut callers, mut edges) = (IdMap::<FuncId, Vec<FuncId>>::default(), Vec::new());
+        for (id, function) in program.live_functions() {
+            let known =
+                calls(function).filter_map(|(.., callee, args)| self.targets.of(id, callee, args));
+            let mut callees: Vec<FuncId> = known.flatten().map(|target| target.function).collect();
+            callees.sort_unstable();
+            callees.dedup();
+            callees.iter().for_each(|&callee| callers[callee].push(id));
+            edges.extend(callees.iter().map(|callee| (id.index(), callee.index())));
+            self.callees[id] = callees;
+        }
+        self.components.clear();
+        for component in components(program.functions.len(), edges) {
+            let members: Vec<FuncId> = component.into_iter().map(FuncId::from_index).collect();
+            let is_recursive = members.len() > 1 || callers[members[0]].contains(&members[0]);
+            if !program.functions[members[0]].is_removed() {
+                self.components.push((members, is_recursive));
+            }
+        }
+        callers
     }
 
     /// Returns whether the function's signature grew.
-    fn update(&mut self, program: &Program, id: FuncId, context: &mut Context) -> bool {
+    fn label(
+        &mut self,
+        program: &Program,
+        id: FuncId,
+        narrows: bool,
+        notes: &mut Vec<String>,
+    ) -> bool {
         let function = &program.functions[id];
-        let labelled = Labelled::new(program, id, context.narrows, |place, count| {
-            self.signature_at(program, place, count)
+        let labelled = infer::infer(&Setting { program, id, narrows, liveness: self });
+        let signature = labelled.as_ref().map(Signature::of).unwrap_or_else(|| {
+            notes.push(format!(
+                "`{}` is too large for liveness analysis",
+                &program.names[function.name]
+            ));
+            Signature::worst(function.params().len())
         });
-        let signature = match &labelled {
-            Some(labelled) => Signature::of(labelled),
-            None => {
-                context.notes.push(format!(
-                    "`{}` is too large for liveness analysis",
-                    &program.names[function.name]
-                ));
-                Signature::worst(function.params().len())
-            }
-        };
         self.functions[id] = labelled;
         self.signatures[id].absorb(&signature)
     }
-
-    fn signature_at(&self, program: &Program, place: Place, count: usize) -> Signature {
-        let Some(callees) = &self.targets[&place] else { return Signature::worst(count) };
-        let block = &program.functions[place.function].blocks[place.block];
-        let how = match (block.insts.get(place.index).map(|inst| inst.op), &block.end) {
-            (Some(Op::Call(how)), _) | (None, &Terminator::TailCall(how, _)) => how,
-            _ => return Signature::worst(count),
-        };
-        let mut joined = Signature::default();
-        for &callee in callees {
-            let signature = &self.signatures[callee];
-            match (how, self.clauses[callee]) {
-                (Callee::Apply, Some(clause)) => joined.absorb(&signature.called_as(&clause, None)),
-                (Callee::Closure, Some(clause)) if clause.has_rest => {
-                    joined.absorb(&signature.called_as(&clause, Some(count - 1)))
-                }
-                _ => joined.absorb(signature),
-            };
-        }
-        joined
-    }
-}
-
-fn call_targets(program: &Program) -> HashMap<Place, Targets> {
-    let flow = flow::analyse(program);
-    let mut targets = HashMap::default();
-    for (id, function) in program.live_functions() {
-        for (block, data) in function.blocks.iter() {
-            let tail_call = if let Terminator::TailCall(callee, args) = &data.end {
-                Some((Op::Call(*callee), args))
-            } else {
-                None
-            };
-            let steps = data.insts.iter().map(|inst| (inst.op, &inst.args)).chain(tail_call);
-            for (index, (op, args)) in steps.enumerate() {
-                let place = Place { function: id, block, index };
-                let callees = match op {
-                    Op::Call(Callee::Direct(callee)) => Some(vec![callee]),
-                    Op::Call(how @ (Callee::Closure | Callee::Exact | Callee::Apply))
-                        if flow.is_reached(id, block)
-                            && !flow.is_crowded(flow.operand(place, 0)) =>
-                    {
-                        let shapes = flow.closures(flow.operand(place, 0));
-                        let clauses = shapes.flat_map(|shape| match how {
-                            Callee::Apply => program.shapes[shape].clauses(),
-                            _ => program.shapes[shape]
-                                .clause_for(args.len() - 1)
-                                .map_or(&[][..], std::slice::from_ref),
-                        });
-                        clauses.map(|clause| clause.function).collect()
-                    }
-                    Op::Call(_) => None,
-                    _ => continue,
-                };
-                targets.insert(place, callees);
-            }
-        }
-    }
-    targets
 }

@@ -35,7 +35,7 @@ pub(crate) enum Clause {
 }
 
 /// The empty signature is that of a function that never returns, and the least.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Signature {
     pub(crate) clauses: BTreeSet<Clause>,
 }

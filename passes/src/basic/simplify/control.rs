@@ -3,7 +3,7 @@
 //! All blocks must be reachable on entry.
 
 use crate::support::edit::{Builder, Substitution, split_block};
-use crate::support::graph::{Definitions, count_uses, predecessors};
+use crate::support::graph::{Definitions, count_uses};
 use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Terminator, Value};
 use untag_ir::{Constants, IdMap, Rep};
 
@@ -34,7 +34,7 @@ pub(super) fn tidy(function: &mut Function, constants: &mut Constants) -> bool {
 }
 
 fn merge_blocks(function: &mut Function) -> bool {
-    let predecessors = predecessors(function);
+    let predecessors = function.predecessors();
     let mut substitution = Substitution::default();
     let mut is_merged = false;
     for id in function.blocks.ids() {
@@ -109,7 +109,7 @@ fn thread_tests(
     constants: &mut Constants,
     uses: &IdMap<Value, usize>,
 ) -> bool {
-    let (predecessors, definitions) = (predecessors(function), Definitions::new(function));
+    let (predecessors, definitions) = (function.predecessors(), Definitions::new(function));
     let mut is_touched: IdMap<BlockId, bool> = IdMap::default();
     let mut is_changed = false;
     for id in function.blocks.ids().skip(1) {

@@ -4,7 +4,7 @@
 
 use super::interval::Interval;
 use crate::analysis::facts::branch_conditions;
-use crate::support::graph::{Definitions, predecessors};
+use crate::support::graph::Definitions;
 use untag_ir::ssa::{BlockId, Dominators, Function, Op, Value};
 use untag_ir::{Constants, IdMap, Prim};
 
@@ -97,7 +97,7 @@ impl<'a> Order<'a> {
                 home[inst.results[0]] = home[definitions.origin(sequence)];
             }
         }
-        let (dominators, predecessors) = (Dominators::new(function), predecessors(function));
+        let (dominators, predecessors) = (Dominators::new(function), function.predecessors());
         Order {
             function,
             constants,

@@ -2,9 +2,8 @@
 
 use crate::analysis::flow::Hints;
 use crate::support::flat::Flat;
-use crate::support::graph::Loops;
 use smallvec::{SmallVec, smallvec};
-use untag_ir::ssa::{Function, Op, Terminator, Test, Value};
+use untag_ir::ssa::{Function, Loops, Op, Terminator, Test, Value};
 use untag_ir::{IdMap, Kinds, Prim};
 
 #[derive(Clone, Copy, Default, PartialEq, Eq)]

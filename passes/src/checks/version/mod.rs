@@ -15,10 +15,9 @@ mod source;
 
 use crate::analysis::Context;
 use crate::analysis::facts::Type;
-use crate::analysis::flow;
-use crate::support::graph::{CallGraph, CallSite, Loops, program_size, size};
+use crate::support::graph::{CallGraph, CallSite, program_size, size};
 use source::Source;
-use untag_ir::ssa::{FuncId, Function, Program};
+use untag_ir::ssa::{FuncId, Function, Loops, Program};
 use untag_ir::{IdMap, Kinds, Rep};
 
 /// This much code is versioned, and an eighth of the program.
@@ -31,7 +30,7 @@ const MAX_SIZE_FOR_OTHERS: usize = 120;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     crate::support::edit::unpin(program);
-    let (flow, graph) = (flow::analyse(program), CallGraph::new(program));
+    let (flow, graph) = (context.flow(program), CallGraph::new(program));
     let is_chosen = choose(program, &graph, context);
     let mut sources: IdMap<FuncId, Option<Source>> = IdMap::default();
     for component in &graph.components {
@@ -71,7 +70,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
 fn choose(program: &Program, graph: &CallGraph, context: &mut Context) -> IdMap<FuncId, bool> {
     let mut candidates: Vec<(usize, FuncId)> = Vec::new();
     for (id, function) in program.live_functions() {
-        let repeats = graph.is_recursive(program, id) || !Loops::new(function).bodies.is_empty();
+        let repeats = graph.is_recursive(program, id) || !Loops::new(function).all.is_empty();
         candidates.push((size(function) * if repeats { 1 } else { 8 }, id));
     }
     candidates.sort_unstable();

@@ -5,8 +5,11 @@ use crate::analysis::facts::Type;
 use crate::analysis::flow::Flow;
 use crate::support::edit::split_block;
 use crate::support::flat::Flat;
-use crate::support::graph::{Definitions, Live, Loops, predecessors, size};
-use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Test, Value};
+use crate::support::graph::{Definitions, size};
+use untag_ir::ssa::{
+    BlockId, Callee, FuncId, Function, Live, Loops, Op, Predecessors, Program, Terminator, Test,
+    Value,
+};
 use untag_ir::{IdMap, Kinds};
 
 /// The most pairs of a block and a live value, for each unit of the function's size.
@@ -54,13 +57,17 @@ impl Source {
             }
         }
 
-        let predecessors = predecessors(&function);
-        let live = Live::new(&function, &predecessors, MAX_LIVE_PER_SIZE * (size + 100))?;
+        let predecessors = function.predecessors();
+        let live = Live::new(&function, MAX_LIVE_PER_SIZE * (size + 100))?;
         let (tested, is_ever_tested) = tested_values(&function, &predecessors, others);
         let loops = Loops::new(&function);
         let (mut inputs, mut rank): (IdMap<BlockId, Vec<Input>>, IdMap<BlockId, usize>) =
             Default::default();
-        for (position, block) in loops.order(&function).into_iter().enumerate() {
+        // A loop's blocks come before those that it exits to.
+        let order = function.reverse_postorder_by(|successors| {
+            successors.sort_by_key(|&block| std::cmp::Reverse(loops.depth[block]));
+        });
+        for (position, block) in order.into_iter().enumerate() {
             rank[block] = position;
             is_point[block] |= predecessors[block].len() != 1;
             if is_point[block] {
@@ -68,7 +75,7 @@ impl Source {
                     .params
                     .iter()
                     .map(|&value| Input { value, is_tested: is_ever_tested[value] });
-                let others = live.on_entry[block].iter().map(|&value| Input {
+                let others = live.on_entry(block).iter().map(|&value| Input {
                     value,
                     is_tested: tested.is_live_on_entry(value, block),
                 });
@@ -100,11 +107,11 @@ impl Source {
 }
 
 /// Liveness that counts only the uses at which a type decides something.
-fn tested_values<'a>(
+fn tested_values(
     function: &Function,
-    predecessors: &'a IdMap<BlockId, Vec<BlockId>>,
+    predecessors: &Predecessors,
     others: &IdMap<FuncId, Option<Source>>,
-) -> (Live<'a>, IdMap<Value, bool>) {
+) -> (Live, IdMap<Value, bool>) {
     let tests_operand = |callee: Callee, index: usize| match callee {
         Callee::Direct(callee) => {
             others[callee].as_ref().is_some_and(|s| s.inputs[Function::entry()][index].is_tested)
@@ -113,7 +120,8 @@ fn tested_values<'a>(
     };
     let mut uses: Vec<(Value, BlockId)> = Vec::new();
     let mut parameters: IdMap<Value, Option<(BlockId, usize)>> = IdMap::default();
-    for (id, block) in function.blocks.iter() {
+    for id in function.reverse_postorder() {
+        let block = &function.blocks[id];
         block
             .params
             .iter()
@@ -139,10 +147,10 @@ fn tested_values<'a>(
     }
 
     let definitions = Definitions::new(function);
-    let mut tested = Live::unused(function, predecessors);
+    let mut tested = Vec::new();
     let mut is_ever_tested: IdMap<Value, bool> = IdMap::default();
     while let Some((value, block)) = uses.pop() {
-        tested.add_use(value, block);
+        tested.push((value, block));
         if !std::mem::replace(&mut is_ever_tested[value], true) {
             if let Some((home, index)) = parameters[value] {
                 let jumps = predecessors[home].iter();
@@ -152,5 +160,5 @@ fn tested_values<'a>(
             }
         }
     }
-    (tested, is_ever_tested)
+    (Live::of_uses(function, tested), is_ever_tested)
 }

@@ -1,14 +1,14 @@
 //! Says why each check that is left is still there, and what becomes of each allocation.
 
 use crate::analysis::Context;
-use crate::analysis::flow::{self, Flow, Place, Provenance};
-use crate::analysis::liveness::Liveness;
+use crate::analysis::flow::{Flow, Place, Provenance};
 use crate::driver::query::{Lifetime, lifetimes};
 use untag_ir::ssa::{Op, Program, Purpose, SiteId, Terminator, Test};
 use untag_ir::{HashMap, Kinds};
 
 pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
-    let flow = flow::analyse(program);
+    let mut context = Context::narrowing();
+    let flow = context.flow(program);
     let mut provenance = Provenance::new(&flow);
     let mut reasons = HashMap::default();
     for (id, function) in program.live_functions() {
@@ -33,7 +33,7 @@ pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
             }
         }
     }
-    let liveness = Liveness::new(program, &mut Context { narrows: true, ..Context::default() });
+    let liveness = context.liveness(program);
     for (id, function) in program.live_functions() {
         let Some(labelled) = &liveness.functions[id] else { continue };
         let name = &program.names[function.name];

@@ -3,8 +3,9 @@
 use crate::analysis::Context;
 use crate::analysis::flow::Place;
 use crate::analysis::liveness::{Labelled, Liveness};
-use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Op, Program, SiteId};
-use untag_ir::{HashMap, HashSet, IdMap};
+use crate::support::graph::{Moment, Paths};
+use untag_ir::ssa::{FuncId, Function, Op, Program, SiteId};
+use untag_ir::{HashMap, IdMap};
 
 /// An instruction that makes an object.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -42,9 +43,7 @@ pub enum Placement {
 
 /// Where each local label comes from, whether it is a callee's garbage, and how long it lives.
 pub(crate) fn lifetimes(labelled: &Labelled) -> impl Iterator<Item = (Place, bool, Lifetime)> {
-    let mut results = labelled.no_labels();
-    labelled.results.iter().for_each(|result| results.union_with(result));
-    let results = labelled.reach(results);
+    let results = labelled.returned();
     labelled.local_sites().map(move |(label, site)| {
         let lifetime = if labelled.escaped[label] {
             Lifetime::Unbounded
@@ -67,7 +66,7 @@ struct Freed {
 }
 
 pub(super) fn allocations(program: &Program) -> Vec<Allocation> {
-    let liveness = Liveness::new(program, &mut Context { narrows: true, ..Context::default() });
+    let liveness = Context::narrowing().liveness(program);
     let mut freed: IdMap<FuncId, Freed> = IdMap::default();
     let mut fates: HashMap<Place, (Lifetime, bool)> = HashMap::default();
     for (members, _) in liveness.components.iter().rev() {
@@ -106,16 +105,18 @@ fn follow(
     fates: &mut HashMap<Place, (Lifetime, bool)>,
 ) -> bool {
     let Some(labelled) = &liveness.functions[id] else { return false };
-    let (in_regions, mut is_changed) = (before_frees(id, &program.functions[id]), false);
+    let (in_regions, mut is_changed) = (regions(&program.functions[id]), false);
     for (place, is_leftover, lifetime) in lifetimes(labelled) {
         let is_freed = match lifetime {
-            Lifetime::Call => in_regions.contains(&place) || freed[id].garbage,
+            Lifetime::Call => {
+                in_regions.iter().any(|paths| paths.contains(Moment::run(place.block, place.index)))
+                    || freed[id].garbage
+            }
             Lifetime::Result | Lifetime::Argument => freed[id].results,
             Lifetime::Unbounded => false,
         };
         fates.insert(place, (lifetime, is_freed));
-        let callees = liveness.targets.get(&place).into_iter().flatten().flatten();
-        for &callee in callees.filter(|_| is_freed) {
+        for callee in liveness.targets.at(program, place).into_iter().filter(|_| is_freed) {
             let Freed { garbage, results } = &mut freed[callee];
             is_changed |= !std::mem::replace(if is_leftover { garbage } else { results }, true);
         }
@@ -123,26 +124,18 @@ fn follow(
     is_changed
 }
 
-/// The instructions from which a path leads to a region's end without passing its start.
-fn before_frees(id: FuncId, function: &Function) -> HashSet<Place> {
-    let predecessors = crate::support::graph::predecessors(function);
-    let mut pending: Vec<(u32, BlockId, usize)> = Vec::new();
+/// What lies between the starts and the ends of each of the function's regions.
+fn regions(function: &Function) -> Vec<Paths> {
+    let mut bounds: HashMap<u32, [Vec<Moment>; 2]> = HashMap::default();
     for (block, data) in function.blocks.iter() {
-        let free = |(index, inst): (usize, &Inst)| match inst.op {
-            Op::RegionFree(mark) => Some((mark, block, index)),
-            _ => None,
-        };
-        pending.extend(data.insts.iter().enumerate().filter_map(free));
-    }
-    let (mut places, mut seen) = (HashSet::default(), HashSet::default());
-    while let Some((mark, block, end)) = pending.pop() {
-        let insts = &function.blocks[block].insts[..end];
-        let start = insts.iter().rposition(|inst| inst.op == Op::RegionStart(mark));
-        places.extend((start.unwrap_or(0)..end).map(|index| Place { function: id, block, index }));
-        if start.is_none() {
-            let new = predecessors[block].iter().filter(|&&from| seen.insert((mark, from)));
-            pending.extend(new.map(|&from| (mark, from, function.blocks[from].insts.len())));
+        for (index, inst) in data.insts.iter().enumerate() {
+            if let Op::RegionStart(mark) | Op::RegionFree(mark) = inst.op {
+                let is_end = inst.op == Op::RegionFree(mark);
+                bounds.entry(mark).or_default()[usize::from(is_end)]
+                    .push(Moment::run(block, index));
+            }
         }
     }
-    places
+    let predecessors = function.predecessors();
+    bounds.values().filter_map(|[starts, ends]| Paths::new(&predecessors, starts, ends)).collect()
 }

@@ -1,359 +1,201 @@
-//! Finds the regions of one function that are valid and worth having.
+//! Proposes the regions of one function that are worth having. Nothing here bears on safety: each
+//! proposal goes to the [`Checker`], which may refuse it.
 
-use super::Region;
-use crate::analysis::liveness::{Labelled, Labels, OUTER};
-use crate::support::graph::{Definitions, Live, Loops, components, predecessors};
-use std::cell::LazyCell;
-use untag_ir::ssa::{BlockId, Dominators, Function, Op, Terminator, Value};
-use untag_ir::{HashSet, Id, IdMap, Kinds};
+use super::valid::{Checker, Point, Region};
+use crate::analysis::liveness::Labels;
+use untag_ir::Kinds;
+use untag_ir::ssa::{BlockId, Loop, Loops, Op, Terminator, Value};
 
-const MAX_LIVE: usize = 400_000;
 /// Bounds the search for stretches in one function.
 const MAX_STRETCH_TRIES: usize = 24;
-
-struct Loop {
-    header: BlockId,
-    members: HashSet<BlockId>,
-    in_order: Vec<BlockId>,
-    latches: Vec<BlockId>,
-}
+/// Bounds the search for a free in one loop.
+const MAX_POINTS: usize = 200;
 
 pub(super) struct Planner<'a> {
-    function: &'a Function,
-    labelled: &'a Labelled,
+    checker: Checker<'a>,
+    loops: Loops,
     /// The labels whose objects take room on the heap and might be freed.
     worth: Labels,
-    dominators: Dominators,
-    loops: Loops,
-    definitions: Definitions,
-    predecessors: IdMap<BlockId, Vec<BlockId>>,
     is_recursive: bool,
-    /// A continuation may lead from any block to an earlier one.
-    may_capture: bool,
 }
 
 impl<'a> Planner<'a> {
-    pub(super) fn new(
-        function: &'a Function,
-        labelled: &'a Labelled,
-        worth: Labels,
-        is_recursive: bool,
-        may_capture: bool,
-    ) -> Planner<'a> {
-        Planner {
-            function,
-            labelled,
-            worth,
-            dominators: Dominators::new(function),
-            loops: Loops::new(function),
-            definitions: Definitions::new(function),
-            predecessors: predecessors(function),
-            is_recursive,
-            may_capture,
-        }
-    }
-
-    /// The labels of what is made in these blocks, unless some of it is stored into older objects.
-    fn made_in(&self, contains: impl Fn(BlockId) -> bool) -> Option<Labels> {
-        let mut made = self.labelled.no_labels();
-        made.extend(
-            self.labelled
-                .local_sites()
-                .filter(|(_, site)| contains(site.place.block))
-                .map(|(label, _)| label),
-        );
-        // A walk of the function, which only a store calls for.
-        let older = LazyCell::new(|| self.made_before(&contains));
-        let mut stores = self.labelled.stores.iter().filter(|store| contains(store.block));
-        let leaks = stores.any(|store| {
-            store.targets.ones().any(|target| older[target] && !made[target])
-                && !self.labelled.reach(store.values.clone()).is_disjoint(&made)
-        });
-        (!leaks).then_some(made)
-    }
-
-    /// The labels whose objects can exist while these blocks run, apart from [`OUTER`].
-    fn made_before(&self, contains: impl Fn(BlockId) -> bool) -> Labels {
-        let mut pending: Vec<BlockId> = self
-            .function
-            .blocks
-            .ids()
-            .filter(|&block| self.may_capture || contains(block))
-            .collect();
-        let mut leads_there: IdMap<BlockId, bool> = IdMap::default();
-        while let Some(block) = pending.pop() {
-            if !std::mem::replace(&mut leads_there[block], true) {
-                pending.extend(&self.predecessors[block]);
-            }
-        }
-        let mut labels = self.labelled.no_labels();
-        labels.insert_range(OUTER + 1..self.labelled.first_local());
-        let sites = self.labelled.local_sites().filter(|(_, site)| leads_there[site.place.block]);
-        labels.extend(sites.map(|(label, _)| label));
-        labels
-    }
-
-    fn leads_into(&self, made: &Labels, values: impl IntoIterator<Item = Value>) -> bool {
-        !self.labelled.reach(self.labelled.of(values)).is_disjoint(made)
-    }
-
-    /// Whether something that `values` lead to has a label in `made` and may be stored to. Such an
-    /// object can be older than the mark, so `made_in` would miss a store into it.
-    fn may_store_into(&self, made: &Labels, values: impl IntoIterator<Item = Value>) -> bool {
-        let reached = self.labelled.reach(self.labelled.of(values));
-        reached.intersection(made).any(|label| self.labelled.assigned[label])
-    }
-
-    /// The operands of a block's terminator that may lead to `made`.
-    fn survivors(&self, block: BlockId, made: &Labels) -> Vec<usize> {
-        let args = self.function.blocks[block].end.args();
-        (0..args.len()).filter(|&at| self.leads_into(made, [args[at]])).collect()
-    }
-
-    /// Whether something in `made` dies although `kept` lives. Numbers that are kept replace others.
-    fn has_garbage(&self, made: &Labels, kept: &[Value], only_warm: bool) -> bool {
-        let kept = self
-            .labelled
-            .reach(self.labelled.of(kept.iter().copied().filter(|&value| !self.is_number(value))));
-        let mut sites = self.labelled.local_sites();
-        sites.any(|(label, site)| {
-            made[label] && self.worth[label] && !kept[label] && (site.is_warm || !only_warm)
-        })
-    }
-
-    fn is_number(&self, value: Value) -> bool {
-        self.function.kinds(value).is_within(Kinds::IMMEDIATE | Kinds::NUMBER)
+    pub(super) fn new(checker: Checker<'a>, worth: Labels, is_recursive: bool) -> Planner<'a> {
+        Planner { loops: Loops::new(checker.function), checker, worth, is_recursive }
     }
 
     /// A region for each loop that can have one, and stretches for the temporaries of the others.
     pub(super) fn within_loops(&self) -> Vec<Region> {
-        let predecessors = &self.predecessors;
-        let live = (!self.loops.bodies.is_empty())
-            .then(|| Live::new(self.function, predecessors, MAX_LIVE));
-        let Some(live) = live.flatten() else { return Vec::new() };
+        let labelled = self.checker.labelled;
         let (mut regions, mut tries) = (Vec::new(), 0..MAX_STRETCH_TRIES);
-        let mut covered = self.labelled.no_labels();
-        for (header, blocks) in self.loops.bodies.iter().rev() {
-            let members: HashSet<BlockId> = blocks.iter().copied().collect();
-            let in_order: Vec<BlockId> = self
-                .dominators
-                .order()
-                .iter()
-                .copied()
-                .filter(|block| members.contains(block))
-                .collect();
-            let (latches, starts) =
-                predecessors[*header].iter().partition(|&from| members.contains(from));
-            let body = Loop { header: *header, members, in_order, latches };
-            if let Some((region, freed)) = self.each_turn(&body, &live) {
-                covered.union_with(&freed);
-                regions.push(Region { starts, ..region });
+        let mut uncovered = self.worth.clone();
+        for body in self.loops.all.iter().rev().filter(|body| body.is_natural) {
+            if let Some(region) = self.each_turn(body).filter(|new| fits(new, &regions)) {
+                uncovered.difference_with(&self.garbage(&region));
+                regions.push(region);
                 continue;
             }
-            let mut taken = HashSet::default();
-            for (label, site) in self
-                .labelled
-                .local_sites()
-                .filter(|(_, site)| site.is_warm && body.members.contains(&site.place.block))
-            {
-                if self.worth[label]
-                    && !covered[label]
-                    && !self.labelled.is_shared(label)
+            for (label, site) in labelled.local_sites() {
+                let is_temporary = site.is_warm && uncovered[label] && !labelled.is_shared(label);
+                if is_temporary
+                    && body.blocks.contains(&site.place.block)
                     && tries.next().is_some()
-                    && let Some((region, freed)) =
-                        self.stretch(&body, &live, label, site.place.block, &mut taken)
+                    && let Some(region) =
+                        self.stretch(body, label, (site.place.block, site.place.index))
+                    && fits(&region, &regions)
                 {
-                    covered.union_with(&freed);
+                    uncovered.difference_with(&region.span.made);
                     regions.push(region);
                 }
             }
         }
-        // Later ones first: an earlier one renames the survivors that they use.
-        let order = self.dominators.order();
-        regions.sort_by_cached_key(|region| {
-            order
-                .iter()
-                .rev()
-                .position(|&block| region.turn.as_ref().is_some_and(|turn| turn.0 == block))
-        });
         regions
     }
 
-    fn live_at(&self, live: &Live, block: BlockId) -> Vec<Value> {
-        live.on_entry[block].iter().chain(&self.function.blocks[block].params).copied().collect()
-    }
+    /// Marked before the loop and freed on each turn: where nothing survives, or else at its end.
+    fn each_turn(&self, body: &Loop) -> Option<Region> {
+        let (checker, depth) = (&self.checker, &self.loops.depth);
+        let (blocks, header) = (&checker.function.blocks, body.header);
+        let entries =
+            checker.predecessors[header].iter().filter(|from| !body.latches.contains(from));
+        let starts: Vec<Point> = entries.map(|&from| self.end_of(from)).collect();
+        let ends: Vec<Point> = body.latches.iter().map(|&latch| self.end_of(latch)).collect();
+        let span =
+            checker.span(&starts, &ends).filter(|span| !span.made.is_disjoint(&self.worth))?;
 
-    /// Also returns the labels that it frees. The region is yet to be given its starts.
-    fn each_turn(&self, body: &Loop, live: &Live) -> Option<(Region, Labels)> {
-        let Loop { header, members, in_order, latches } = body;
-        let (blocks, depth) = (&self.function.blocks, &self.loops.depth);
-        let mut made = self.made_in(|block| members.contains(&block))?;
-        // Rare allocation is worth a region where each turn is long.
-        let has_call = |&block: &BlockId| {
-            blocks[block].insts.iter().any(|inst| matches!(inst.op, Op::Call(_)))
+        let usual_latches = || {
+            body.latches.iter().filter(|&&latch| blocks[latch].is_cold == blocks[header].is_cold)
         };
-        let is_long = in_order.iter().any(|&block| depth[block] > depth[*header])
-            || (depth[*header] == 1 && in_order.iter().any(has_call));
-        let only_warm = (self.is_recursive || !is_long) && !blocks[*header].is_cold;
-
-        let entries = self.predecessors[*header].iter().filter(|from| !members.contains(*from));
-        let given =
-            entries.flat_map(|&from| blocks[from].end.args()).chain(&live.on_entry[*header]);
-        let may_store_into_given = self.may_store_into(&made, given.copied());
-
-        let is_usual = |latch: BlockId| blocks[latch].is_cold == blocks[*header].is_cold;
-        let mut on_each_turn = in_order.iter().copied().filter(|&block| {
-            depth[block] == depth[*header]
-                && latches
-                    .iter()
-                    .all(|&latch| !is_usual(latch) || self.dominators.dominates(block, latch))
+        let on_each_turn = self.at_level(body).filter(|&block| {
+            usual_latches().all(|&latch| checker.dominators.dominates(block, latch))
         });
-        if let Some(turn) =
-            on_each_turn.find(|&block| !self.leads_into(&made, self.live_at(live, block)))
-        {
-            // What the loop was given is out of reach from `turn` on.
-            let mut stores = self.labelled.stores.iter().map(|store| store.block);
-            let is_valid = !may_store_into_given
-                || !stores.any(|at| members.contains(&at) && !self.dominators.dominates(turn, at));
-            let region = Region { turn: Some((turn, Vec::new())), ..Region::default() };
-            return (is_valid && self.has_garbage(&made, &[], only_warm)).then_some((region, made));
-        }
-        // A survivor may end up older than the mark, so nothing may be stored into one.
-        let carried = &blocks[*header].params;
-        let mut kept = self.labelled.reach(self.labelled.of(carried.iter().copied()));
-        kept.intersect_with(&made);
-        let is_valid = !may_store_into_given
-            && !self.may_store_into(&made, carried.iter().copied())
-            && !self.leads_into(&made, live.on_entry[*header].iter().copied());
-        let is_useful = is_valid && self.has_garbage(&made, carried, only_warm);
-        let ends = latches.iter().map(|&latch| (latch, self.survivors(latch, &made))).collect();
-        made.difference_with(&kept);
-        is_useful.then(|| (Region { ends, ..Region::default() }, made))
+        let mut points = on_each_turn.flat_map(|block| self.points(block)).take(MAX_POINTS);
+        let region = match points.find(|&point| checker.survivors(&span, point).is_empty()) {
+            Some(point) => checker.region(&starts, &[point])?,
+            None => checker.region(&starts, &ends)?,
+        };
+
+        // Rare allocation is worth a region where each turn is long.
+        let has_call = |&block: &BlockId| self.points(block).nth(1).is_some();
+        let is_long = body.blocks.iter().any(|&block| depth[block] > depth[header])
+            || (depth[header] == 1 && body.blocks.iter().any(has_call));
+        let counts_cold = (is_long && !self.is_recursive) || blocks[header].is_cold;
+        let garbage = self.garbage(&region);
+        let mut sites = checker.labelled.local_sites();
+        sites.any(|(label, site)| garbage[label] && (site.is_warm || counts_cold)).then_some(region)
     }
 
     /// From where a temporary is made to where it is dead, within one turn. Only numbers survive.
-    /// Stretches must not overlap, or one would move the pointer back past the mark of another.
-    fn stretch(
-        &self,
-        body: &Loop,
-        live: &Live,
-        label: usize,
-        site: BlockId,
-        taken: &mut HashSet<BlockId>,
-    ) -> Option<(Region, Labels)> {
-        let is_level = |block: &BlockId| self.loops.depth[*block] == self.loops.depth[body.header];
-        let entry = std::iter::successors(Some(site), |&block| self.dominators.parent(block))
-            .find(is_level)?;
-        // What was there before cannot lead into the stretch, though it may have the same labels.
-        let before = self.live_at(live, entry);
-        let made_since = |block: BlockId| {
-            let mut values = self.live_at(live, block);
-            values.retain(|&value| {
-                !before
-                    .iter()
-                    .any(|&old| self.definitions.origin(old) == self.definitions.origin(value))
-            });
-            values
+    fn stretch(&self, body: &Loop, label: usize, site: Point) -> Option<Region> {
+        let Checker { function, labelled, dominators, .. } = &self.checker;
+        let mut above = std::iter::successors(Some(site.0), |&block| dominators.parent(block));
+        let first =
+            above.find(|&block| self.loops.depth[block] == self.loops.depth[body.header])?;
+        let start = self.point_before(if first == site.0 { site } else { self.end_of(first) });
+        let older: Vec<Value> = self
+            .checker
+            .live_at(start)
+            .into_iter()
+            .map(|value| self.checker.maker(value))
+            .collect();
+        let is_dead_at = |&point: &Point| {
+            let live = self.checker.live_at(point).into_iter();
+            let newer = live.filter(|&value| !older.contains(&self.checker.maker(value)));
+            !labelled.reach(labelled.of(newer))[label]
         };
-        let later = body.in_order.iter().copied().skip_while(|&block| block != site).skip(1);
-        let end = later.filter(is_level).find(|&block| {
-            self.dominators.dominates(entry, block)
-                && !self.function.blocks[block].is_cold
-                && !self.leads_into(&self.labelled.only(label), made_since(block))
-        })?;
-        let (mut inside, mut pending) = (HashSet::from_iter([entry]), vec![end]);
-        while let Some(block) = pending.pop() {
-            pending.extend(self.predecessors[block].iter().filter(|&&from| inside.insert(from)));
-        }
-        let made = self.made_in(|block| inside.contains(&block))?;
-        let mut survivors = made_since(end);
-        survivors.retain(|&value| self.leads_into(&made, [value]));
-        let below =
-            self.dominators.order().iter().filter(|&&block| self.dominators.dominates(end, block));
-        let mut beyond = below
-            .flat_map(|&block| self.function.blocks[block].end.successors())
-            .filter(|&next| !self.dominators.dominates(end, next));
-        let is_valid = survivors.iter().all(|&value| self.is_number(value))
-            && inside.is_disjoint(taken)
-            && !self.comes_back(end, entry)
-            && !self.may_store_into(&made, before.iter().copied())
-            && !beyond
-                .any(|next| survivors.iter().any(|&value| live.is_live_on_entry(value, next)));
-        taken.extend(inside.into_iter().filter(|_| is_valid));
-        is_valid.then(|| {
-            (Region { entry: Some(entry), turn: Some((end, survivors)), ..Region::default() }, made)
-        })
+        let later =
+            body.blocks.iter().copied().skip_while(|&block| block != site.0).filter(|&block| {
+                self.loops.depth[block] == self.loops.depth[first]
+                    && dominators.dominates(first, block)
+                    && !function.blocks[block].is_cold
+            });
+        let points = later.flat_map(|block| self.points(block));
+        let end = points
+            .filter(|point| point.0 != site.0 || point.1 > site.1)
+            .take(MAX_POINTS)
+            .find(is_dead_at)?;
+        let region = self.checker.region(&[start], &[end])?;
+        region.frees[0].1.iter().all(|&value| self.is_number(value)).then_some(region)
     }
 
-    /// Whether control can go from `block` to it again without passing `avoided`.
-    fn comes_back(&self, block: BlockId, avoided: BlockId) -> bool {
-        let (mut seen, mut pending) = (HashSet::from_iter([avoided]), vec![block]);
-        while let Some(from) = pending.pop() {
-            pending.extend(
-                self.function.blocks[from]
-                    .end
-                    .successors()
-                    .into_iter()
-                    .filter(|&next| seen.insert(next)),
-            );
-        }
-        seen.contains(&block)
-    }
-
-    /// From the block that dominates the temporaries to the ways out that it dominates.
+    /// From the point that dominates the temporaries to the ways out that it dominates.
     pub(super) fn body(&self) -> Option<Region> {
-        let mut lasting = self.labelled.no_labels();
-        self.labelled.results.iter().for_each(|result| lasting.union_with(result));
-        let lasting = self.labelled.reach(lasting);
-        let temporaries = self.labelled.local_sites().filter(|(label, site)| {
-            site.is_warm
-                && self.worth[*label]
-                && !lasting[*label]
-                && !self.labelled.is_shared(*label)
+        let Checker { function, labelled, dominators, .. } = &self.checker;
+        let returned = labelled.returned();
+        let temporaries = labelled.local_sites().filter(|&(label, site)| {
+            site.is_warm && self.worth[label] && !returned[label] && !labelled.is_shared(label)
         });
-        let blocks: Vec<BlockId> = temporaries.map(|(_, site)| site.place.block).collect();
-        let in_cycle = self.blocks_in_cycles();
-        let mut ancestors =
-            std::iter::successors(blocks.first().copied(), |&block| self.dominators.parent(block));
-        let entry = ancestors.find(|&above| {
-            !in_cycle[above] && blocks.iter().all(|&block| self.dominators.dominates(above, block))
+        let sites: Vec<Point> =
+            temporaries.map(|(_, site)| (site.place.block, site.place.index)).collect();
+        let mut above =
+            std::iter::successors(Some(sites.first()?.0), |&block| dominators.parent(block));
+        let first = above.find(|&block| {
+            self.loops.depth[block] == 0
+                && sites.iter().all(|site| dominators.dominates(block, site.0))
         })?;
+        let earliest = sites.iter().filter(|site| site.0 == first).min();
+        let starts = [self.point_before(earliest.copied().unwrap_or(self.end_of(first)))];
 
-        let made = self.made_in(|block| self.dominators.dominates(entry, block))?;
-        let mut ends = Vec::new();
-        for (block, data) in self
-            .function
-            .blocks
-            .iter()
-            .filter(|(block, _)| self.dominators.dominates(entry, *block))
-        {
-            let survivors = self.survivors(block, &made);
-            // Copying a result out at each level of a recursion would take quadratic time.
-            let can_survive =
-                |&at: &usize| !self.is_recursive || self.is_number(data.end.args()[at]);
-            match data.end {
-                Terminator::Return(_) if survivors.iter().all(can_survive) => {
-                    ends.push((block, survivors))
-                }
-                Terminator::TailCall(..) if survivors.is_empty() => ends.push((block, survivors)),
-                _ => {}
-            }
-        }
-        (!ends.is_empty()).then(|| Region { entry: Some(entry), ends, ..Region::default() })
-    }
-
-    fn blocks_in_cycles(&self) -> IdMap<BlockId, bool> {
-        let blocks = &self.function.blocks;
-        let edges = blocks.iter().flat_map(|(id, block)| {
-            block.end.successors().into_iter().map(move |to| (id.index(), to.index()))
+        let exits = function.blocks.iter().filter(|&(id, block)| {
+            matches!(block.end, Terminator::Return(_) | Terminator::TailCall(..))
+                && dominators.dominates(first, id)
         });
-        let mut in_cycle: IdMap<BlockId, bool> = IdMap::default();
-        for cycle in components(blocks.len(), edges) {
-            for block in cycle.iter().map(|&index| BlockId::from_index(index)) {
-                in_cycle[block] =
-                    cycle.len() > 1 || blocks[block].end.successors().contains(&block);
+        // A free comes before a start at the same point.
+        let mut ends: Vec<Point> =
+            exits.map(|(id, _)| self.end_of(id)).filter(|&end| end != starts[0]).collect();
+        let span = self.checker.span(&starts, &ends)?;
+        ends.retain(|&end| {
+            // Copying a result out at each level of a recursion would take quadratic time.
+            let is_cheap = |&value: &Value| !self.is_recursive || self.is_number(value);
+            let survivors = self.checker.survivors(&span, end);
+            match function.blocks[end.0].end {
+                Terminator::Return(_) => survivors.iter().all(is_cheap),
+                _ => survivors.is_empty(),
             }
-        }
-        in_cycle
+        });
+        self.checker.region(&starts, &ends).filter(|_| !ends.is_empty())
     }
+
+    /// The labels whose objects the region frees. Numbers that survive replace others.
+    fn garbage(&self, region: &Region) -> Labels {
+        let labelled = self.checker.labelled;
+        let survivors = region.frees.iter().flat_map(|free| &free.1).copied();
+        let mut garbage = region.span.made.clone();
+        garbage.intersect_with(&self.worth);
+        garbage.difference_with(
+            &labelled.reach(labelled.of(survivors.filter(|&value| !self.is_number(value)))),
+        );
+        garbage
+    }
+
+    fn is_number(&self, value: Value) -> bool {
+        self.checker.function.kinds(value).is_within(Kinds::IMMEDIATE | Kinds::NUMBER)
+    }
+
+    /// The blocks of a loop that are in none of its inner loops.
+    fn at_level(&self, body: &Loop) -> impl Iterator<Item = BlockId> {
+        body.blocks
+            .iter()
+            .copied()
+            .filter(|&block| self.loops.depth[block] == self.loops.depth[body.header])
+    }
+
+    /// Where regions begin and end: first in a block, and after calls, in which temporaries often die.
+    fn points(&self, block: BlockId) -> impl Iterator<Item = Point> {
+        let insts = self.checker.function.blocks[block].insts.iter().enumerate();
+        let calls = insts.filter(|(_, inst)| matches!(inst.op, Op::Call(_)));
+        std::iter::once(0).chain(calls.map(|(index, _)| index + 1)).map(move |index| (block, index))
+    }
+
+    fn point_before(&self, place: Point) -> Point {
+        self.points(place.0).take_while(|&point| point <= place).last().unwrap_or(place)
+    }
+
+    fn end_of(&self, block: BlockId) -> Point {
+        (block, self.checker.function.blocks[block].insts.len())
+    }
+}
+
+pub(super) fn fits(region: &Region, others: &[Region]) -> bool {
+    others.iter().all(|other| region.agrees_with(other))
 }

@@ -1,8 +1,10 @@
 //! Turns the fields of a local object that is stored to, such as a variable's cell, into SSA values.
 
 use crate::support::edit::Substitution;
-use crate::support::graph::{Definitions, Live, may_capture, predecessors};
-use untag_ir::ssa::{BlockId, FuncId, Function, Op, Program, Terminator, Value, Values};
+use crate::support::graph::{Definitions, may_capture};
+use untag_ir::ssa::{
+    BlockId, FuncId, Function, Inst, Live, Op, Program, Terminator, Value, Values,
+};
 use untag_ir::{HashMap, IdMap};
 
 const MAX_FIELDS: usize = 12;
@@ -32,10 +34,14 @@ fn promote_in(function: &mut Function) -> bool {
             objects.insert(object, fields.into());
         }
     }
-    let escaping = function.insts().flat_map(|inst| {
-        &inst.args
-            [usize::from(matches!(inst.op, Op::Get(..) | Op::Set(..) | Op::Tag | Op::Untag))..]
-    });
+    // Past a check that must fail, an object can be read as one of another layout.
+    let is_access = |inst: &Inst| match inst.op {
+        Op::Get(layout, _) | Op::Set(layout, _) => {
+            definitions.source(inst.args[0]).is_some_and(|made| made.0 == Op::New(layout))
+        }
+        op => matches!(op, Op::Tag | Op::Untag),
+    };
+    let escaping = function.insts().flat_map(|inst| &inst.args[usize::from(is_access(inst))..]);
     for &value in escaping.chain(function.blocks.values().flat_map(|block| block.end.args())) {
         objects.remove(&definitions.origin(value));
     }
@@ -43,25 +49,18 @@ fn promote_in(function: &mut Function) -> bool {
         return false;
     }
 
-    let predecessors = predecessors(function);
-    let mut live = Live::unused(function, &predecessors);
-    let order = function.reverse_postorder();
-    for &block in &order {
-        let accessed = function.blocks[block]
-            .insts
-            .iter()
-            .filter_map(|inst| inst.args.first())
-            .map(|&arg| definitions.origin(arg));
-        accessed
-            .filter(|object| objects.contains_key(object))
-            .for_each(|object| live.add_use(object, block));
-    }
+    let (predecessors, order) = (function.predecessors(), function.reverse_postorder());
+    let uses =
+        order.iter().flat_map(|&id| function.blocks[id].uses().map(move |value| (value, id)));
+    let uses = uses.map(|(value, block)| (definitions.origin(value), block));
+    let live =
+        Live::of_uses(function, uses.filter(|(object, _)| objects.contains_key(object)).collect());
 
     let mut substitution = Substitution::default();
     let mut on_exit: IdMap<BlockId, HashMap<Value, Values>> = IdMap::default();
     for block in order {
         let mut fields: HashMap<Value, Values> = HashMap::default();
-        for &object in &live.on_entry[block] {
+        for &object in live.on_entry(block) {
             let current = match predecessors[block][..] {
                 [only] => on_exit[only][&object].clone(),
                 _ => {
@@ -99,7 +98,7 @@ fn promote_in(function: &mut Function) -> bool {
             && predecessors[*target].len() > 1
         {
             args.extend(
-                live.on_entry[*target].iter().flat_map(|object| fields[object].iter().copied()),
+                live.on_entry(*target).iter().flat_map(|object| fields[object].iter().copied()),
             );
         }
         on_exit[block] = fields;

@@ -5,8 +5,7 @@
 
 use crate::support::edit::Substitution;
 use crate::support::flat::Flat;
-use crate::support::graph::{CallGraph, Definitions, Variable, receivers, variables};
-use petgraph::unionfind::UnionFind;
+use crate::support::graph::{CallGraph, Definitions, Variable, Webs, receivers, variables};
 use std::collections::BTreeSet;
 use untag_ir::ssa::{Callee, FuncId, Function, LayoutId, Op, Program, Terminator, Value, Values};
 use untag_ir::{HashMap, IdMap, Rep};
@@ -21,13 +20,17 @@ struct Web {
     has_variables: bool,
 }
 
+impl std::ops::AddAssign for Web {
+    fn add_assign(&mut self, other: Web) {
+        self.layout.join(other.layout);
+        self.read.extend(other.read);
+        self.has_variables |= other.has_variables;
+    }
+}
+
 /// An allocation is named as if its result were a parameter.
 #[derive(Default)]
-struct Webs {
-    members: HashMap<Variable, usize>,
-    joins: Vec<(usize, usize)>,
-    facts: Vec<Web>,
-}
+struct Survey(Webs<Web>);
 
 /// For each member of a web that goes: the fields that take its place, and their representations.
 type Parts = HashMap<Variable, Vec<(u32, Rep)>>;
@@ -35,7 +38,7 @@ type Parts = HashMap<Variable, Vec<(u32, Rep)>>;
 /// Returns the functions that changed.
 pub(super) fn flatten(program: &mut Program) -> Vec<FuncId> {
     let graph = CallGraph::new(program);
-    let mut webs = Webs::default();
+    let mut webs = Survey::default();
     for (id, function) in program.live_functions() {
         webs.survey(program, id, function, graph.is_pinned[id]);
     }
@@ -57,30 +60,15 @@ fn members(id: FuncId, function: &Function) -> IdMap<Value, Option<Variable>> {
     members
 }
 
-impl Webs {
-    fn index(&mut self, member: Variable) -> usize {
-        *self.members.entry(member).or_insert_with(|| {
-            let layout =
-                if let Variable::Global(_) = member { Flat::Various } else { Flat::Nothing };
-            self.facts.push(Web { layout, ..Web::default() });
-            self.facts.len() - 1
-        })
-    }
-
-    fn web(&mut self, member: Variable) -> &mut Web {
-        let index = self.index(member);
-        &mut self.facts[index]
-    }
-
+impl Survey {
     /// `None` is something outside every web.
     fn pass(&mut self, from: Option<Variable>, to: Option<Variable>) {
         match (from, to) {
             (Some(from), Some(to)) => {
-                let join = (self.index(from), self.index(to));
-                self.joins.push(join);
-                self.web(to).has_variables = true;
+                self.0.join(from, to);
+                self.0.of(to).has_variables = true;
             }
-            _ => from.or(to).into_iter().for_each(|member| self.web(member).layout.add(None)),
+            _ => from.or(to).into_iter().for_each(|member| self.0.of(member).layout.add(None)),
         }
     }
 
@@ -103,8 +91,8 @@ impl Webs {
                 match (step, args.first().and_then(|&arg| members[arg])) {
                     (Ok(Op::Tag | Op::Untag), _) => {}
                     (Ok(Op::Get(layout, field)), Some(member)) => {
-                        self.web(member).layout.add(Some(layout));
-                        self.web(member).read.insert(field);
+                        self.0.of(member).layout.add(Some(layout));
+                        self.0.of(member).read.insert(field);
                     }
                     _ => {
                         let receivers = receivers(program, id, function, step);
@@ -116,7 +104,7 @@ impl Webs {
             }
             for inst in &block.insts {
                 if let Op::New(layout) = inst.op {
-                    self.web(Variable::Param(id, inst.results[0])).layout.add(Some(layout));
+                    self.0.of(Variable::Param(id, inst.results[0])).layout.add(Some(layout));
                 }
             }
             match block.end {
@@ -130,22 +118,15 @@ impl Webs {
     }
 
     fn choose(mut self, program: &Program) -> Parts {
-        let mut sets = UnionFind::new(self.facts.len());
-        self.joins.iter().for_each(|&(a, b)| _ = sets.union(a, b));
-        for index in (0..self.facts.len()).filter(|&index| sets.find(index) != index) {
-            let (own, whole) =
-                (std::mem::take(&mut self.facts[index]), &mut self.facts[sets.find(index)]);
-            whole.layout.join(own.layout);
-            whole.read.extend(own.read);
-            whole.has_variables |= own.has_variables;
-        }
         // Only a sole result is replaced, which keeps the count of results within bounds.
-        for (&member, &index) in &self.members {
-            if matches!(member, Variable::Result(id, _) if program.functions[id].returns.len() > 1)
-            {
-                self.facts[sets.find(index)].layout.add(None);
-            }
-        }
+        let is_fixed = |member: &Variable| match *member {
+            Variable::Result(id, _) => program.functions[id].returns.len() > 1,
+            Variable::Global(_) => true,
+            Variable::Param(..) => false,
+        };
+        let fixed: Vec<Variable> =
+            self.0.members().map(|(member, _)| member).filter(is_fixed).collect();
+        fixed.into_iter().for_each(|member| self.pass(None, Some(member)));
         let parts_of = |web: &Web| match web.layout {
             Flat::Always(layout)
                 if !web.has_variables
@@ -160,12 +141,7 @@ impl Webs {
             }
             _ => None,
         };
-        self.members
-            .iter()
-            .filter_map(|(&member, &index)| {
-                Some((member, parts_of(&self.facts[sets.find(index)])?))
-            })
-            .collect()
+        self.0.members().filter_map(|(member, web)| Some((member, parts_of(web)?))).collect()
     }
 }
 

@@ -1,20 +1,34 @@
 //! Who calls whom directly.
 
 use super::components;
-use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Program, Terminator, Value, Values};
+use untag_ir::ssa::{
+    Block, BlockId, Callee, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
+};
 use untag_ir::{Id, IdMap};
 
-/// Each call that `function` makes, and whether it is a tail call.
+/// The call at `index` of `block`, with its operands. A tail call comes past the last instruction.
+pub(crate) fn call_at(block: &Block, index: usize) -> Option<(Callee, &[Value])> {
+    match (block.insts.get(index), &block.end) {
+        (Some(Inst { op: Op::Call(callee), args, .. }), _)
+        | (None, Terminator::TailCall(callee, args)) => Some((*callee, args)),
+        _ => None,
+    }
+}
+
+/// Each call that `function` makes, with its block and its index.
+pub(crate) fn calls(
+    function: &Function,
+) -> impl Iterator<Item = (BlockId, usize, Callee, &[Value])> {
+    function.blocks.iter().flat_map(|(id, block)| {
+        let at = move |index| call_at(block, index).map(|(callee, args)| (id, index, callee, args));
+        (0..=block.insts.len()).filter_map(at)
+    })
+}
+
+/// Whom each call of `function` calls, and whether it is a tail call.
 pub(crate) fn callees(function: &Function) -> impl Iterator<Item = (Callee, bool)> {
-    let calls = function.insts().filter_map(|inst| match inst.op {
-        Op::Call(callee) => Some((callee, false)),
-        _ => None,
-    });
-    let tail_calls = function.blocks.values().filter_map(|block| match block.end {
-        Terminator::TailCall(callee, _) => Some((callee, true)),
-        _ => None,
-    });
-    calls.chain(tail_calls)
+    calls(function)
+        .map(|(block, index, callee, _)| (callee, index == function.blocks[block].insts.len()))
 }
 
 /// A direct call: the index of an instruction, or with none the block's tail call.

@@ -3,19 +3,19 @@
 mod calls;
 mod definitions;
 mod effects;
-mod live;
-mod loops;
+mod paths;
 mod variables;
+mod webs;
 
-pub(crate) use calls::{CallGraph, CallSite, callees};
+pub(crate) use calls::{CallGraph, CallSite, call_at, callees, calls};
 pub(crate) use definitions::Definitions;
 pub(crate) use effects::{Effects, may_capture};
-pub(crate) use live::Live;
-pub(crate) use loops::Loops;
+pub(crate) use paths::{Moment, Paths, Phase, live_at};
 pub(crate) use variables::{Variable, receivers, variables};
+pub(crate) use webs::Webs;
 
 use petgraph::graph::{DiGraph, NodeIndex};
-use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Op, Program, Value};
+use untag_ir::ssa::{Block, BlockId, Dominators, Function, Inst, LayoutId, Op, Program, Value};
 use untag_ir::{HashSet, IdMap};
 
 /// The strongly connected components of a graph on `0..count`, each after those that it points to.
@@ -34,23 +34,9 @@ pub(crate) fn components(
     petgraph::algo::kosaraju_scc(&graph).into_iter().map(indices).collect()
 }
 
-/// The reachable predecessors of each block, each once.
-pub(crate) fn predecessors(function: &Function) -> IdMap<BlockId, Vec<BlockId>> {
-    let mut predecessors: IdMap<BlockId, Vec<BlockId>> = IdMap::default();
-    for block in function.reverse_postorder() {
-        for successor in function.blocks[block].end.successors() {
-            if predecessors[successor].last() != Some(&block) {
-                predecessors[successor].push(block);
-            }
-        }
-    }
-    predecessors
-}
-
 pub(crate) fn count_uses(function: &Function) -> IdMap<Value, usize> {
     let mut uses: IdMap<Value, usize> = IdMap::default();
-    let ends = function.blocks.values().flat_map(|block| block.end.args());
-    function.insts().flat_map(|inst| &inst.args).chain(ends).for_each(|&arg| uses[arg] += 1);
+    function.blocks.values().flat_map(Block::uses).for_each(|value| uses[value] += 1);
     uses
 }
 

@@ -3,27 +3,26 @@
 
 use crate::analysis::classes::Classes;
 use crate::support::graph::{
-    CallGraph, Definitions, Loops, Variable, callees, components, receivers, variables,
+    CallGraph, Definitions, Variable, Webs, callees, components, receivers, variables,
 };
-use petgraph::unionfind::UnionFind;
-use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Terminator};
+use untag_ir::ssa::{Callee, FuncId, Function, Loops, Op, Program, Terminator};
 use untag_ir::{HashMap, Id, IdMap, Kinds, Prim, Rep};
 
 /// The new representation of each variable that loses its tag.
 pub(super) type Choices = HashMap<Variable, Rep>;
 
-struct Webs {
-    candidates: HashMap<Variable, (usize, Rep)>,
-    sets: UnionFind<usize>,
-    gains: Vec<i64>,
+struct Scales {
+    candidates: Choices,
+    /// The coercions that each web would save, less those that it would add.
+    gains: Webs<i64>,
 }
 
 pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
     let graph = CallGraph::new(program);
-    let mut candidates: HashMap<Variable, (usize, Rep)> = HashMap::default();
+    let mut candidates = Choices::default();
     let mut propose = |variable: Variable, now: Rep, kinds: Kinds| {
         if now == Rep::Dyn && Rep::best_for(kinds) != Rep::Dyn {
-            candidates.insert(variable, (candidates.len(), Rep::best_for(kinds)));
+            candidates.insert(variable, Rep::best_for(kinds));
         }
     };
     for (id, global) in program.globals.iter() {
@@ -44,16 +43,12 @@ pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
         }
     }
 
-    let count = candidates.len();
-    let mut webs = Webs { candidates, sets: UnionFind::new(count), gains: vec![0; count] };
+    let mut scales = Scales { candidates, gains: Webs::default() };
     for (id, function) in program.live_functions() {
-        webs.weigh(program, id, function);
+        scales.weigh(program, id, function);
     }
-    let mut totals = vec![0; count];
-    (0..count).for_each(|index| totals[webs.sets.find_mut(index)] += webs.gains[index]);
-    let pays = |index: usize, rep: Rep| !rep.is_scalar() || totals[webs.sets.find(index)] >= 0;
-    let chosen = webs.candidates.iter().filter(|(_, (index, rep))| pays(*index, *rep));
-    chosen.map(|(&variable, &(_, rep))| (variable, rep)).collect()
+    scales.candidates.retain(|&variable, rep| !rep.is_scalar() || *scales.gains.of(variable) >= 0);
+    scales.candidates
 }
 
 /// The groups of functions whose results may change, each of which must agree on them.
@@ -86,12 +81,13 @@ fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<FuncId>> {
         .collect()
 }
 
-impl Webs {
+impl Scales {
     fn weigh(&mut self, program: &Program, id: FuncId, function: &Function) {
         let (definitions, loops, variables) =
             (Definitions::new(function), Loops::new(function), variables(id, function));
         for (block_id, block) in function.blocks.iter() {
-            let weight = loops.weight(function, block_id);
+            // A guess at how often the block runs, for each run of a cold one.
+            let weight = if block.is_cold { 1 } else { 64 << (3 * loops.depth[block_id].min(6)) };
             let steps = block.insts.iter().map(|inst| (Ok(inst.op), &inst.args[..]));
             for (step, args) in steps.chain([(Err(&block.end), block.end.args())]) {
                 let receivers = receivers(program, id, function, step);
@@ -128,14 +124,11 @@ impl Webs {
 
     /// Joins the two ends of an edge into one web if it can, and else credits each with its gain.
     fn pass(&mut self, from: (Option<Variable>, i64), to: (Option<Variable>, i64)) {
-        let ends =
-            [from, to].map(|(variable, gain)| Some((*self.candidates.get(&variable?)?, gain)));
+        let ends = [from, to]
+            .map(|(variable, gain)| Some((self.candidates.get_key_value(&variable?)?, gain)));
         match ends {
-            [Some((a, _)), Some((b, _))] if a.1 == b.1 => drop(self.sets.union(a.0, b.0)),
-            _ => ends
-                .into_iter()
-                .flatten()
-                .for_each(|(candidate, gain)| self.gains[candidate.0] += gain),
+            [Some((a, _)), Some((b, _))] if a.1 == b.1 => self.gains.join(*a.0, *b.0),
+            _ => ends.into_iter().flatten().for_each(|(end, gain)| *self.gains.of(*end.0) += gain),
         }
     }
 }

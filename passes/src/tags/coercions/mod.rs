@@ -8,12 +8,12 @@ mod choose;
 mod rewrite;
 
 use crate::analysis::Context;
-use crate::analysis::classes::Classes;
 use untag_ir::ssa::Program;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     crate::support::edit::unpin(program);
-    let classes = Classes::new(program, context.narrows);
+    context.drop_stale();
+    let classes = context.classes(program);
     for (id, function) in program.functions.iter_mut() {
         for (value, data) in function.values.iter_mut() {
             data.kinds &= classes.value_kinds(id, value);

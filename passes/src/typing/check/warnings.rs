@@ -24,7 +24,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     proof::probe_library_calls(outline, analysis, &mut probed);
     let mut program = lower_verified(&probed.program, Calls::Direct);
     // As in the optimiser, so that `map` does not mix the values of all its callers.
-    split::run(&mut program, &mut Context { narrows: true, ..Context::default() });
+    split::run(&mut program, &mut Context::narrowing());
     let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);

@@ -5,9 +5,7 @@
 
 use super::{Entry, Report};
 use crate::analysis::Context;
-use crate::analysis::liveness::{
-    Clause, LEVELS, Label, Labelled, Link, Liveness, Signature, param_label,
-};
+use crate::analysis::liveness::{Clause, LEVELS, Label, Labelled, Link, Signature, param_label};
 use crate::lower::{Calls, lower_verified};
 use crate::typing::common::outline::Outline;
 use std::collections::BTreeSet;
@@ -28,7 +26,7 @@ pub(super) fn infer(outline: &Outline) -> Report {
         }
     }
     let (program, mut context) = (lower_verified(&named, Calls::Direct), Context::default());
-    let liveness = Liveness::new(&program, &mut context);
+    let liveness = context.liveness(&program);
     let mut functions: HashMap<Name, Vec<FuncId>> = HashMap::default();
     program
         .live_functions()

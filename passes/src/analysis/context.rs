@@ -1,0 +1,79 @@
+//! What one pass leaves for the next, and the cache that hands analyses to passes.
+//!
+//! An analysis runs when a pass first asks for it. After a pass all of them are stale, unless the
+//! pass has said how little it changed.
+
+use super::classes::Classes;
+use super::flow::{self, Flow};
+use super::liveness::Liveness;
+use std::rc::Rc;
+use untag_ir::IdMap;
+use untag_ir::ssa::{FuncId, Program};
+
+#[derive(Default)]
+pub(crate) struct Context {
+    /// Safety analysis has run, so simplification may rely on tests and checks already passed.
+    pub(crate) narrows: bool,
+    /// A fingerprint of each function as simplification left it, which spares doing so again.
+    pub(crate) simplified: IdMap<FuncId, u64>,
+    /// Says where an analysis ran out of budget and widened.
+    pub(crate) notes: Vec<String>,
+    cache: Cache,
+}
+
+#[derive(Default)]
+struct Cache {
+    flow: Option<Rc<Flow>>,
+    classes: Option<Rc<Classes>>,
+    liveness: Option<Rc<Liveness>>,
+    /// The functions that have changed since liveness was found, each with its original.
+    edited: Vec<(FuncId, FuncId)>,
+    /// The pass that is running has said what it changed.
+    is_accounted_for: bool,
+}
+
+impl Context {
+    /// For a pass or a query that runs alone, and so should do its best.
+    pub(crate) fn narrowing() -> Context {
+        Context { narrows: true, ..Context::default() }
+    }
+
+    pub(crate) fn flow(&mut self, program: &Program) -> Rc<Flow> {
+        self.cache.flow.get_or_insert_with(|| Rc::new(flow::analyse(program))).clone()
+    }
+
+    pub(crate) fn classes(&mut self, program: &Program) -> Rc<Classes> {
+        self.cache
+            .classes
+            .get_or_insert_with(|| Rc::new(Classes::new(program, self.narrows)))
+            .clone()
+    }
+
+    pub(crate) fn liveness(&mut self, program: &Program) -> Rc<Liveness> {
+        let edited = std::mem::take(&mut self.cache.edited);
+        let known = self.cache.liveness.take().and_then(Rc::into_inner);
+        let mut liveness =
+            known.unwrap_or_else(|| Liveness::unsolved(program, &self.flow(program)));
+        liveness.solve(program, &edited, self.narrows, &mut self.notes);
+        self.cache.liveness.insert(Rc::new(liveness)).clone()
+    }
+
+    /// Says that the pass has changed nothing but these functions. Each comes with the function
+    /// that it is a copy of, or with itself. The pass owes that their values keep their numbers, and
+    /// that every call through a closure enters what it did.
+    pub(crate) fn only_edited(&mut self, functions: impl IntoIterator<Item = (FuncId, FuncId)>) {
+        let (before, cache) = (self.cache.edited.len(), &mut self.cache);
+        cache.edited.extend(functions);
+        if cache.edited.len() > before {
+            (cache.flow, cache.classes) = (None, None);
+        }
+        cache.is_accounted_for = true;
+    }
+
+    /// To be called after each change to the program, before the next question about it.
+    pub(crate) fn drop_stale(&mut self) {
+        if !std::mem::take(&mut self.cache.is_accounted_for) {
+            self.cache = Cache::default();
+        }
+    }
+}
