@@ -1,6 +1,7 @@
 //! Builds programs that are written in the IR's text form, and runs them.
 
 mod arithmetic;
+mod audit;
 mod building;
 mod claims;
 mod failures;
