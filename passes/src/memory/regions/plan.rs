@@ -74,6 +74,11 @@ impl<'a> Planner<'a> {
             Some(point) => checker.region(&starts, &[point])?,
             None => checker.region(&starts, &ends)?,
         };
+        // What is built up from turn to turn soon outgrows what a free will move.
+        let carried = &self.kept(&region) & &region.span.made;
+        if !carried.is_disjoint(&checker.labelled.assigned) {
+            return None;
+        }
 
         // Rare allocation is worth a region where each turn is long.
         let has_call = |&block: &BlockId| self.points(block).nth(1).is_some();
@@ -156,15 +161,17 @@ impl<'a> Planner<'a> {
         self.checker.region(&starts, &ends).filter(|_| !ends.is_empty())
     }
 
-    /// The labels whose objects the region frees. Numbers that survive replace others.
-    fn garbage(&self, region: &Region) -> Labels {
+    /// All that the survivors lead to. Numbers do not count, as those that survive replace others.
+    fn kept(&self, region: &Region) -> Labels {
         let labelled = self.checker.labelled;
         let survivors = region.frees.iter().flat_map(|free| &free.1).copied();
-        let mut garbage = region.span.made.clone();
-        garbage.intersect_with(&self.worth);
-        garbage.difference_with(
-            &labelled.reach(labelled.of(survivors.filter(|&value| !self.is_number(value)))),
-        );
+        labelled.reach(labelled.of(survivors.filter(|&value| !self.is_number(value))))
+    }
+
+    /// The labels whose objects the region frees.
+    fn garbage(&self, region: &Region) -> Labels {
+        let mut garbage = &region.span.made & &self.worth;
+        garbage.difference_with(&self.kept(region));
         garbage
     }
 
