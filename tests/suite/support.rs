@@ -99,18 +99,30 @@ pub struct Ending {
 /// Runs a command to its end.
 pub fn finish(command: &mut Command, input: &[u8]) -> Result<Ending, String> {
     let folder = tempfile::tempdir().unwrap();
-    let path = |name| folder.path().join(name);
-    fs::write(path("in"), input).unwrap();
-    command.stdin(File::open(path("in")).unwrap());
-    command.stdout(File::create(path("out")).unwrap()).stderr(File::create(path("err")).unwrap());
-    let mut child =
-        command.spawn().map_err(|error| format!("cannot start {command:?}: {error}"))?;
-    let Some(status) = child.wait_timeout(PATIENCE).unwrap() else {
-        child.kill().and_then(|()| child.wait()).unwrap();
-        return Err("it hangs".to_owned());
-    };
-    let text = |name| String::from_utf8_lossy(&fs::read(path(name)).unwrap()).into_owned();
-    Ok(Ending { status, stdout: text("out"), stderr: text("err") })
+    fs::write(folder.path().join("in"), input).unwrap();
+    command.stdin(File::open(folder.path().join("in")).unwrap());
+    finish_within(command, PATIENCE, folder.path())
+}
+
+/// Runs a command until it ends or patience does, with its output in files in `folder`.
+pub fn finish_within(
+    command: &mut Command,
+    patience: Duration,
+    folder: &Path,
+) -> Result<Ending, String> {
+    let [out, err] = ["out", "err"].map(|name| folder.join(name));
+    command.stdout(File::create_new(&out).unwrap()).stderr(File::create_new(&err).unwrap());
+    let status = command.spawn().map_err(|error| format!("cannot start {command:?}: {error}"));
+    let status = status.and_then(|mut child| {
+        child.wait_timeout(patience).unwrap().ok_or_else(|| {
+            child.kill().and_then(|()| child.wait()).unwrap();
+            "it hangs".to_owned()
+        })
+    });
+    let text = |path| String::from_utf8_lossy(&fs::read(path).unwrap()).into_owned();
+    let ending = status.map(|status| Ending { status, stdout: text(&out), stderr: text(&err) });
+    fs::remove_file(&out).and_then(|()| fs::remove_file(&err)).unwrap();
+    ending
 }
 
 /// Where two texts first differ, if they do.

@@ -1,69 +1,85 @@
 //! Makes a program from a seed, by filling the holes of rules.
-//!
-//! Every program ends: loops have small bounds, a procedure calls only earlier ones, and a closure
-//! that can be stored calls no other that was.
 
-use super::grammar::{RULES, Rule};
+use super::grammar::{self, Features, RULES, Rule, is_expression, is_value};
+use super::machine::Thread;
+use super::random::Random;
 use super::tree::{Node, Program};
+use std::rc::Rc;
+use untag::ir::HashMap;
 
 /// Roughly how often a loop's body runs.
-const TURNS: usize = 5;
-/// The most that one call may cost, with the loops around it.
-const BUDGET: usize = 2000;
-const SCALARS: &[&str] = &[
-    "int", "int", "int", "float", "float", "num", "any", "bool", "string", "char", "sym", "point",
-];
-const INPUTS: &[&str] =
-    &["int", "int", "float", "num", "any", "string", "list.int", "vec.float", "list.any"];
+pub const TURNS: usize = 5;
+/// The most that one rule may cost, with the loops around it.
+const BUDGET: usize = 4000;
 
 #[derive(Clone)]
-struct Variable {
-    name: String,
-    of_type: String,
-    is_assignable: bool,
+pub struct Variable {
+    pub name: String,
+    pub of_type: String,
+    pub is_assignable: bool,
 }
 
 /// What a hole may hold.
-#[derive(Clone)]
-struct Place {
-    variables: Vec<Variable>,
-    depth: usize,
-    runs: usize,
-    allows_effects: bool,
+#[derive(Clone, Default)]
+pub struct Place {
+    pub variables: Vec<Rc<Variable>>,
+    /// A rule for each procedure that can be called afresh.
+    pub calls: Vec<Rc<Rule>>,
+    pub thread: Thread,
+    pub features: Features,
+    /// How much code is wanted.
+    pub size: usize,
+    pub runs: usize,
+    /// Nothing here may fail or have an effect.
+    pub is_plain: bool,
+    /// What `R` and `X` stand for.
+    pub result: String,
+    pub subject: String,
 }
 
-struct Generator {
-    state: u64,
-    /// Nothing may depend on what R7RS leaves open, such as the order of arguments.
-    is_portable: bool,
+pub struct Generator {
+    pub random: Random,
+    /// One for each of the rules. Skewed weights let rare rules meet.
+    weights: Vec<usize>,
+    /// The few types that most values have, so that they meet and alias.
+    palette: Vec<String>,
     /// How many holes in a thousand get a value of some other type.
     slips: usize,
-    /// Calls of the procedures so far.
-    calls: Vec<Rule>,
-    globals: Vec<Variable>,
     names: usize,
-    cost: usize,
-    input: String,
+    /// About how many operations the code so far runs.
+    pub cost: usize,
+    fallbacks: HashMap<String, Option<String>>,
 }
 
-pub fn program(seed: u64, is_portable: bool) -> Program {
-    let (calls, globals, input) = (Vec::new(), Vec::new(), String::new());
-    let mut generator =
-        Generator { state: seed, is_portable, slips: 0, calls, globals, names: 0, cost: 0, input };
-    generator.slips = *generator.pick(&[0, 0, 0, 5, 15, 40]);
-    let mut items = Vec::new();
-    for (most, item) in [
-        (3, Generator::input as fn(&mut Generator) -> Node),
-        (3, Generator::global),
-        (3, Generator::procedure),
-        (3, Generator::statement),
-    ] {
-        (0..=generator.below(most)).for_each(|_| items.push(item(&mut generator)));
+pub fn program(seed: u64, features: Features) -> Program {
+    let mut random = Random::new("program", seed);
+    let weights =
+        RULES.iter().map(|rule| rule.weight * random.pick(&[1, 4, 4, 4, 4, 4, 16])).collect();
+    let slips =
+        if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
+    let (palette, fallbacks) = Default::default();
+    let mut generator = Generator { random, weights, palette, slips, names: 0, cost: 0, fallbacks };
+    let mut top = Place { features, runs: 1, ..Place::default() };
+    for _ in 0..2 + generator.random.below(2) {
+        let of_type = generator.new_type(&top);
+        generator.palette.push(of_type);
     }
-    items.extend(generator.closing_statements());
-    let root =
-        Node { texts: vec![String::new(); items.len() + 1], children: items, ..Node::default() };
-    Program { seed, root, input: generator.input }
+    let mut definitions: Vec<Node> = Vec::new();
+    for _ in 0..generator.random.below(4) {
+        definitions.push(generator.global(&mut top));
+    }
+    let groups = 1 + generator.random.below(3);
+    for _ in 0..groups {
+        top.size = 20 + generator.random.below(80) / groups;
+        definitions.push(generator.procedures(&mut top, "%"));
+    }
+    let statements = generator.statements(&mut top);
+    let is_portable = !features.has(Features::named("unportable"));
+    Program {
+        seed,
+        is_portable,
+        root: Node::sequence(vec![Node::list(definitions), Node::list(statements)]),
+    }
 }
 
 /// Splits a type from the marks before it.
@@ -71,230 +87,259 @@ fn marks(word: &str) -> (&str, &str) {
     word.split_at(word.find(char::is_alphabetic).unwrap())
 }
 
+impl Place {
+    pub fn bind(&mut self, name: &str, of_type: &str, is_assignable: bool) {
+        let (name, of_type) = (name.to_owned(), of_type.to_owned());
+        self.variables.push(Rc::new(Variable { name, of_type, is_assignable }));
+    }
+
+    fn simplest(&self) -> Place {
+        Place { features: self.features, is_plain: true, ..Place::default() }
+    }
+}
+
 impl Generator {
-    /// SplitMix64, so that a seed means the same whatever the dependencies' versions.
-    fn below(&mut self, bound: usize) -> usize {
-        self.state = self.state.wrapping_add(0x9e3779b97f4a7c15);
-        let mixed = (self.state ^ self.state >> 30).wrapping_mul(0xbf58476d1ce4e5b9);
-        let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d049bb133111eb);
-        ((mixed ^ mixed >> 31) % bound as u64) as usize
-    }
-
-    fn pick<'a, T>(&mut self, choices: &'a [T]) -> &'a T {
-        &choices[self.below(choices.len())]
-    }
-
-    /// The later of two picks, because inner variables are the interesting ones.
-    fn late_index(&mut self, length: usize) -> usize {
-        self.below(length).max(self.below(length))
-    }
-
-    fn name(&mut self, prefix: &str) -> String {
+    pub fn name(&mut self, prefix: &str) -> String {
         self.names += 1;
         format!("{prefix}{}", self.names)
     }
 
-    fn new_type(&mut self) -> String {
-        let prefixes = [
-            "",
-            "",
-            "",
-            "",
-            "",
-            "list.",
-            "list.",
-            "list.",
-            "vec.",
-            "vec.",
-            "box.",
-            "list.list.",
-            "vec.list.",
-        ];
-        match self.below(16) {
-            0 => "proc".to_owned(),
-            _ => format!("{}{}", self.pick(&prefixes), self.pick(SCALARS)),
-        }
+    fn new_type(&mut self, place: &Place) -> String {
+        let size = *self.random.pick(&[1, 1, 2]);
+        self.by_rule("type", &Place { size, ..place.simplest() }).unwrap().text()
     }
 
     /// Mostly the type of a variable or of its elements, so that variables get used.
-    fn likely_type(&mut self, place: &Place) -> String {
-        if place.variables.is_empty() || self.below(4) == 0 {
-            return self.new_type();
-        }
-        let of_type = &place.variables[self.late_index(place.variables.len())].of_type;
-        match of_type.split_once('.') {
-            Some((outer, element)) if outer == "exit" || self.below(4) > 0 => element.to_owned(),
-            _ => of_type.clone(),
-        }
-    }
-
-    fn top(&self, depth: usize) -> Place {
-        Place { variables: self.globals.clone(), depth, runs: 1, allows_effects: true }
-    }
-
-    fn item(&mut self, template: &str, place: &Place) -> Node {
-        self.expand(template, "", place).expect(template)
-    }
-
-    fn input(&mut self) -> Node {
-        let (name, of_type) = (self.name("in") + "%", self.pick(INPUTS).to_string());
-        let datum = self.item(&format!("{{data.{of_type}}}\n"), &self.top(2));
-        self.input += &datum.text();
-        self.globals.push(Variable { name: name.clone(), of_type, is_assignable: false });
-        Node::leaf(format!("(define {name} (read))\n"))
-    }
-
-    fn global(&mut self) -> Node {
-        let (name, of_type) = (self.name("g") + "%", self.new_type());
-        let node = self.item(&format!("(define {name} {{.{of_type}}})\n"), &self.top(1));
-        let is_assignable = self.below(2) == 0;
-        self.globals.push(Variable { name, of_type, is_assignable });
-        node
-    }
-
-    fn procedure(&mut self) -> Node {
-        let (name, result, has_effects) =
-            (self.name("f") + "%", self.new_type(), self.below(2) == 0);
-        let depth = 3 + self.below(2);
-        let place = self.top(depth);
-        let types: Vec<String> = (0..=self.below(3)).map(|_| self.likely_type(&place)).collect();
-        let each = |write: &dyn Fn(usize, &str) -> String| -> String {
-            types.iter().enumerate().map(|(at, of_type)| write(at, of_type)).collect()
+    pub fn likely_type(&mut self, place: &Place) -> String {
+        let variable = self.random.pick_late(&place.variables);
+        let of_type = match (variable, self.random.below(20)) {
+            (_, 0) => self.new_type(place),
+            (_, 1) => "int".to_owned(),
+            (Some(variable), 7..) => variable.of_type.clone(),
+            _ => self.random.pick(&self.palette).clone(),
         };
-        let (params, visible) =
-            (each(&|at, _| format!(" $p{at}")), each(&|at, t| format!(" $p{at}:{t}")));
-        let mark = if has_effects { '!' } else { '^' };
-        self.cost = 0;
-        let node = self
-            .item(&format!("(define ({name}{params})\n  {{{mark}{result}{visible}}})\n"), &place);
-        let template = format!("({name}{})", each(&|_, of_type| format!(" {{{of_type}}}")));
-        let flags = if has_effects { "!" } else { "" }.to_owned();
-        self.calls.push(Rule { result, weight: 40, flags, template, cost: self.cost });
+        match of_type.split_once('.') {
+            Some((outer, element)) if outer == "exit" || self.random.chance(25) => {
+                element.to_owned()
+            }
+            _ => of_type,
+        }
+    }
+
+    /// A type for `U`. If a hole such as `{vec.U}` could then be a variable, mostly that one.
+    fn type_for_u(&mut self, template: &str, place: &Place) -> String {
+        let words = template.split('{').skip(1).filter_map(|hole| hole.split([' ', '}']).next());
+        if let Some((marks, prefix)) = words.filter(|word| word.ends_with('U')).map(marks).next()
+            && (marks.contains(['@', '=']) || (prefix != "U" && self.random.chance(80)))
+        {
+            let variables =
+                place.variables.iter().filter(|each| each.is_assignable || marks != "=");
+            let types: Vec<&str> = variables
+                .filter_map(|variable| variable.of_type.strip_prefix(&prefix[..prefix.len() - 1]))
+                .filter(|of_type| !of_type.starts_with("exit."))
+                .collect();
+            if let Some(of_type) = self.random.pick_late(&types) {
+                return of_type.to_string();
+            }
+        }
+        self.likely_type(place)
+    }
+
+    /// Every program's globals are made in each run of a batch, so their values are simple.
+    fn global(&mut self, top: &mut Place) -> Node {
+        let (name, of_type) = (self.name("g") + "%", self.likely_type(top));
+        let node = self.text(&format!("(define {name} {{.{of_type}}})"), top);
+        top.bind(&name, &of_type, self.random.chance(70));
         node
     }
 
-    fn guarded(&mut self, body: &str, depth: usize) -> Node {
-        let handler = if self.is_portable { "(lambda (e) 'error)" } else { "describe%" };
-        let template = format!("(attempt% {handler} (lambda ()\n  {body}))\n");
-        let node = self.item(&template, &self.top(depth));
-        Node { fallback: Some(String::new()), ..node }
+    /// Calls each procedure, and then shows what the globals have become.
+    fn statements(&mut self, top: &mut Place) -> Vec<Node> {
+        let mut bodies = Vec::new();
+        for call in &top.calls {
+            let (result, template) = (&call.result, &call.template);
+            for _ in 0..1 + self.random.below(2) {
+                bodies.push(match is_value(result) {
+                    true => format!(
+                        "(let (($r {template})) [{{do $r:{result}}}||] {{print.{result}=$r}})"
+                    ),
+                    false if result == "do" => template.clone(),
+                    false => format!("(show% (call-with-values (lambda () {template}) list))"),
+                });
+            }
+        }
+        bodies.insert(self.random.below(bodies.len() + 1), "{do}".to_owned());
+        let globals = top.variables.iter();
+        bodies
+            .extend(globals.map(|global| format!("{{print.{}={}}}", global.of_type, global.name)));
+        let statement = |body: String| {
+            top.size = self.random.below(if body == "{do}" { 30 } else { 10 });
+            let mut node = self.by_rule("statement", &Place { size: 0, ..top.clone() }).unwrap();
+            *node.children.last_mut().unwrap() =
+                Node { of_type: "do".into(), ..self.text(&body, top) };
+            Node { of_type: "do".into(), ..node }
+        };
+        bodies.into_iter().map(statement).collect()
     }
 
-    fn statement(&mut self) -> Node {
-        let depth = 3 + self.below(3);
-        self.guarded("{!do}", depth)
-    }
-
-    /// Shows a result of each procedure, and then what the globals have become.
-    fn closing_statements(&mut self) -> Vec<Node> {
-        let calls = self.calls.iter().map(|call| call.template.clone());
-        let globals = self.globals.iter().filter(|global| global.is_assignable);
-        let shown: Vec<String> = calls.chain(globals.map(|global| global.name.clone())).collect();
-        shown.iter().map(|value| self.guarded(&format!("(show% {value})"), 2)).collect()
+    /// Expands a template that needs nothing that could be missing.
+    pub fn text(&mut self, template: &str, place: &Place) -> Node {
+        self.expand(template, "", place).expect(template)
     }
 
     /// Fills a template's holes. `None` when it needs a variable or a datum that there cannot be.
     fn expand(&mut self, template: &str, fitted: &str, place: &Place) -> Option<Node> {
-        let [t, u] = [(); 2].map(|()| self.likely_type(place));
-        let text =
-            template.replace('T', if fitted.is_empty() { &t } else { fitted }).replace('U', &u);
-        if ["list.proc", "vec.proc", "box.proc"].iter().any(|stored| text.contains(stored)) {
-            return None;
+        let mut text = self.choose_alternatives(template);
+        if text.contains('T') {
+            let t = if fitted.is_empty() { self.likely_type(place) } else { fitted.to_owned() };
+            text = text.replace('T', &t);
         }
-        let text = text.replace('$', &self.name("v"));
-        let mut node = Node { template: template.to_owned(), ..Node::default() };
-        for (index, part) in text.split(['{', '}']).enumerate() {
-            match index % 2 {
-                0 => node.texts.push(self.choose_alternatives(part)),
-                _ => node.children.push(self.hole(part, place)?),
-            }
+        if text.contains('U') {
+            text = text.replace('U', &self.type_for_u(&text, place));
         }
+        if text.contains('$') {
+            text = text.replace('$', &self.name("v"));
+        }
+        let text = text.replace('R', &place.result).replace('X', &place.subject);
+        let parts: Vec<&str> = text.split(['{', '}']).collect();
+        let holes = parts.iter().skip(1).step_by(2);
+        let shares: Vec<usize> = holes.clone().map(|hole| self.share(hole)).collect();
+        let (size, total) =
+            (place.size.saturating_sub(grammar::size(&text).min(4)), shares.iter().sum::<usize>());
+        let mut node = Node::default();
+        for (hole, share) in holes.zip(shares) {
+            let size = if hole.contains("machine.") {
+                place.size
+            } else {
+                (size * share + total / 2) / total.max(1)
+            };
+            node.children.push(self.hole(hole, size, place)?);
+        }
+        node.texts = parts.iter().step_by(2).map(|&part| part.to_owned()).collect();
         Some(node)
     }
 
-    fn choose_alternatives(&mut self, text: &str) -> String {
-        let parts = text.split(['[', ']']).enumerate();
-        let choose = |(index, part): (usize, &str)| match index % 2 {
-            0 => part.to_owned(),
-            _ => self.pick(&part.split('|').collect::<Vec<_>>()).to_string(),
+    /// A hole's claim on the size. Bodies get more than operands.
+    fn share(&mut self, hole: &str) -> usize {
+        let (marks, wanted) = marks(hole);
+        let is_fixed = marks.contains(['@', '=', '.', '_'])
+            || wanted.starts_with("print.")
+            || wanted.starts_with("data.");
+        let claim = match marks {
+            _ if is_fixed => 0,
+            "+" => 10,
+            _ if marks == ">" || hole.contains(' ') => 2,
+            _ => 1,
         };
-        parts.map(choose).collect()
+        claim * (1 + self.random.below(4))
     }
 
-    fn hole(&mut self, hole: &str, outer: &Place) -> Option<Node> {
+    /// Innermost first, since a choice may hold others.
+    fn choose_alternatives(&mut self, template: &str) -> String {
+        let mut text = template.to_owned();
+        while let Some(start) = text.rfind('[') {
+            let end = start + text[start..].find(']').expect(template);
+            let choices: Vec<&str> = text[start + 1..end].split('|').collect();
+            let choice = self.random.pick(&choices).to_string();
+            text.replace_range(start..=end, &choice);
+        }
+        text
+    }
+
+    fn hole(&mut self, hole: &str, size: usize, outer: &Place) -> Option<Node> {
         let mut words = hole.split(' ');
-        let (marks, wanted) = marks(words.next().unwrap());
-        if marks.contains(['@', '=']) {
-            return self.variable(wanted, marks == "=", outer);
+        let (mark, wanted) = marks(words.next().unwrap());
+        if let "@" | "=" = mark {
+            return self
+                .variable(outer, |it| it.of_type == wanted && (it.is_assignable || mark == "@"));
         }
-        let mut place = Place { depth: outer.depth.saturating_sub(1), ..outer.clone() };
-        place.allows_effects &= marks.contains('!') || !self.is_portable;
-        place.runs *= if marks.contains(['*', '^']) { TURNS } else { 1 };
-        if marks.contains('^') {
-            place.allows_effects = false;
-            place.variables.retain(|variable| variable.of_type != "proc");
+        let mut place =
+            if mark == "." { outer.simplest() } else { Place { size, ..outer.clone() } };
+        let (wanted, subject) = wanted.split_once('=').unwrap_or((wanted, &outer.subject));
+        place.subject = subject.to_owned();
+        match mark {
+            ">" => {}
+            "+" => self.pass_test(&mut place),
+            "-" => place.thread.fail_test(),
+            "" => place.thread.leave_tail(),
+            _ => place.thread = Thread::default(),
         }
-        place.variables.extend(words.map(|word| {
+        place.is_plain |= mark == "_";
+        place.runs *= if let "*" | "^" = mark { TURNS } else { 1 };
+        if mark == "^" {
+            place.features = place.features.without("calls");
+            place.variables.retain(|variable| !variable.of_type.starts_with("exit."));
+        }
+        for word in words {
             let (name, of_type) = word.split_once(':').unwrap();
-            let (mark, of_type) = self::marks(of_type);
-            Variable { name: name.into(), of_type: of_type.into(), is_assignable: mark == "=" }
-        }));
-        let is_exact = marks.contains('.') || wanted == "do" || wanted.starts_with("data.");
-        let simplest = Place { variables: Vec::new(), depth: 0, runs: 1, allows_effects: false };
-        let node = if marks.contains('.') {
-            self.by_rule(wanted, &simplest)?
-        } else if !is_exact && self.below(1000) < self.slips {
-            let other = self.new_type();
-            self.expression(&other, if wanted == "proc" { &simplest } else { &place })?
+            let (mark, of_type) = marks(of_type);
+            place.bind(&name.replace('~', " "), of_type, mark == "=");
+        }
+        if let Some(result) = wanted.strip_prefix("machine.") {
+            return Some(self.machine(result, &place));
+        }
+        if !is_expression(wanted) {
+            return self.by_rule(wanted, &place);
+        }
+        place.result = wanted.to_owned();
+        let node = self.expression(wanted, &place)?;
+        let fallback = if node.children.is_empty() && wanted != "do" {
+            None
         } else {
-            self.expression(wanted, &place)?
+            self.fallback(wanted, &place)
         };
-        let fallback = if wanted == "do" {
-            Some("#f".to_owned())
-        } else {
-            self.fallback(wanted, &node, &simplest)
-        };
-        Some(Node { fallback, ..node })
+        Some(Node { fallback, of_type: wanted.to_owned(), is_guarded: mark == "+", ..node })
     }
 
-    fn fallback(&mut self, wanted: &str, node: &Node, simplest: &Place) -> Option<String> {
-        if node.children.is_empty() { None } else { Some(self.by_rule(wanted, simplest)?.text()) }
+    fn fallback(&mut self, wanted: &str, place: &Place) -> Option<String> {
+        if !self.fallbacks.contains_key(wanted) {
+            let tries = (0..3).filter_map(|_| self.by_rule(wanted, &place.simplest()));
+            let texts = tries.map(|node| node.text()).chain((wanted == "do").then(|| "#f".into()));
+            let shortest = texts.min_by_key(String::len);
+            self.fallbacks.insert(wanted.to_owned(), shortest);
+        }
+        self.fallbacks[wanted].clone()
     }
 
-    fn variable(&mut self, wanted: &str, is_assigned: bool, place: &Place) -> Option<Node> {
-        let fits = |variable: &&Variable| {
-            variable.of_type == wanted && (variable.is_assignable || !is_assigned)
-        };
-        let fitting: Vec<&Variable> = place.variables.iter().filter(fits).collect();
-        let index = (!fitting.is_empty()).then(|| self.late_index(fitting.len()))?;
-        Some(Node::leaf(fitting[index].name.clone()))
+    fn variable(&mut self, place: &Place, fits: impl Fn(&Variable) -> bool) -> Option<Node> {
+        let fitting: Vec<_> = place.variables.iter().filter(|variable| fits(variable)).collect();
+        Some(Node::leaf(self.random.pick_late(&fitting)?.name.clone()))
     }
 
     fn expression(&mut self, wanted: &str, place: &Place) -> Option<Node> {
         self.cost += place.runs;
-        let wants_variable = self.below(10) < [8, 5, 3, 1][place.depth.min(3)];
-        let variable = wants_variable.then(|| self.variable(wanted, false, place)).flatten();
-        variable.or_else(|| self.by_rule(wanted, place))
+        if is_value(wanted) && !place.is_plain && self.random.below(1000) < self.slips {
+            let other = self.likely_type(place);
+            let variable = self.variable(place, |it| !it.of_type.starts_with("exit."));
+            return variable.or_else(|| self.by_rule(&other, &place.simplest()));
+        }
+        if let Some(node) = self.carry_on(wanted, place) {
+            return Some(node);
+        }
+        let wants_variable = self.random.chance([75, 45, 25, 10, 3][place.size.min(4)]);
+        let variable = wants_variable.then(|| self.variable(place, |it| it.of_type == wanted));
+        variable.flatten().or_else(|| self.by_rule(wanted, place))
     }
 
-    fn by_rule(&mut self, wanted: &str, place: &Place) -> Option<Node> {
-        let calls = self.calls.clone();
-        let is_allowed = |rule: &&Rule| {
-            rule.fits(wanted).is_some()
-                && (rule.flags.contains('.')
-                    || (place.depth > 0 && rule.cost * place.runs <= BUDGET))
-                && (!rule.flags.contains('!') || place.allows_effects)
-                && !(rule.flags.contains('~') && self.is_portable)
-        };
-        let mut rules: Vec<&Rule> = RULES.iter().chain(&calls).filter(is_allowed).collect();
-        while !rules.is_empty() {
-            let mut ticket = self.below(rules.iter().map(|rule| rule.weight).sum());
-            let wins =
-                |rule: &&Rule| ticket.checked_sub(rule.weight).map(|left| ticket = left).is_none();
-            let rule = rules.swap_remove(rules.iter().position(wins).unwrap());
+    pub fn by_rule(&mut self, wanted: &str, place: &Place) -> Option<Node> {
+        let calls = place.calls.iter().map(|call| (&**call, call.weight));
+        let mut choices: Vec<(usize, &Rule)> = Vec::new();
+        for (rule, weight) in RULES.iter().zip(self.weights.iter().copied()).chain(calls) {
+            let is_affordable = rule.size <= place.size && rule.cost * place.runs <= BUDGET;
+            if (rule.is_leaf || is_affordable)
+                && place.features.has(rule.needs)
+                && rule.fits(wanted).is_some()
+            {
+                // A rule with nothing to grow from would waste a large size.
+                let is_wasteful =
+                    place.size > 3 && rule.is_leaf && rule.result != "do" && is_expression(wanted);
+                choices.push((if is_wasteful { weight.div_ceil(4) } else { weight }, rule));
+            }
+        }
+        while let Some(rule) = self.random.draw(&mut choices) {
             if let Some(node) = self.expand(&rule.template, rule.fits(wanted).unwrap(), place) {
                 self.cost += rule.cost * place.runs;
-                return Some(node);
+                return Some(Node { template: rule.template.clone(), ..node });
             }
         }
         None

@@ -1,42 +1,133 @@
-//! Reads the rules of `grammar.txt`, whose head explains them.
+//! Reads the rules in `rules/`, whose `README.md` explains them.
 
+use super::random::Random;
 use std::sync::LazyLock;
 
-#[derive(Clone)]
+const FILES: [&str; 3] = [
+    include_str!("rules/control.txt"),
+    include_str!("rules/numbers.txt"),
+    include_str!("rules/data.txt"),
+];
+
+/// What a rule can need, with the percentage of batches that have it. One use of a handler or a
+/// continuation changes what the passes may do to a whole executable, and each part of the library
+/// takes time to compile, so the programs of a batch agree on these.
+const FEATURES: &[(&str, usize)] = &[
+    ("stores", 85),
+    ("closures", 50),
+    ("continuations", 45),
+    ("re-entry", 60),
+    ("handlers", 50),
+    ("exits", 40),
+    ("errors", 50),
+    ("walks", 50),
+    ("trees", 25),
+    ("library", 25),
+    ("tables", 12),
+    ("ports", 12),
+    // A few expressions have the wrong type. The other batches are `typed`.
+    ("slips", 45),
+    ("typed", 0),
+    // Calls of stored closures, which the bodies of such closures may not make.
+    ("calls", 100),
+    // What R7RS leaves open, or Guile does differently.
+    ("unportable", 100),
+];
+
+/// Pieces of text other than expressions.
+const FORMS: &[&str] =
+    &["type", "data", "key", "print", "statement", "escape", "fuel", "start", "step", "test"];
+
+#[derive(Clone, Copy, Default)]
+pub struct Features(u32);
+
+impl Features {
+    pub fn named(names: &str) -> Features {
+        let index = |name| FEATURES.iter().position(|feature| feature.0 == name).expect(name);
+        Features(names.split_whitespace().map(|name| 1 << index(name)).sum())
+    }
+
+    pub fn random(random: &mut Random, is_portable: bool) -> Features {
+        let chosen = (0..).zip(FEATURES).filter(|(_, feature)| random.chance(feature.1));
+        let mut features = Features(chosen.map(|(index, _)| 1 << index).sum());
+        if is_portable {
+            features = features.without("unportable slips errors tables");
+        }
+        if !features.has(Features::named("slips")) {
+            features.0 |= Features::named("typed").0;
+        }
+        features
+    }
+
+    pub fn has(self, others: Features) -> bool {
+        self.0 & others.0 == others.0
+    }
+
+    pub fn without(self, names: &str) -> Features {
+        Features(self.0 & !Features::named(names).0)
+    }
+}
+
+#[derive(Clone, Default)]
 pub struct Rule {
     pub result: String,
     pub weight: usize,
-    pub flags: String,
+    pub is_leaf: bool,
+    pub needs: Features,
     pub template: String,
+    /// About how much code it is, apart from its holes.
+    pub size: usize,
     /// About how many operations it runs, apart from its holes.
     pub cost: usize,
 }
 
-pub static RULES: LazyLock<Vec<Rule>> = LazyLock::new(|| {
-    let text = include_str!("grammar.txt").replace("\n    ", " ");
-    text.lines().filter(|line| !line.is_empty() && !line.starts_with(';')).map(rule).collect()
-});
+pub static RULES: LazyLock<Vec<Rule>> =
+    LazyLock::new(|| FILES.into_iter().flat_map(rules).collect());
 
-fn rule(line: &str) -> Rule {
-    let (head, template) = line.split_once(" := ").expect(line);
-    let words: Vec<&str> = head.split_whitespace().collect();
-    let template = template.split_whitespace().collect::<Vec<_>>().join(" ");
-    Rule {
-        result: words[0].into(),
-        weight: words[1].parse().expect(line),
-        flags: words[2..].concat(),
-        template,
-        cost: 1,
+fn rules(file: &str) -> Vec<Rule> {
+    let (mut needs, mut rules) = (Features::default(), Vec::new());
+    let text = file.replace("\n    ", " ");
+    for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with(';')) {
+        if let Some(names) = line.strip_prefix("needs") {
+            needs = Features::named(names);
+            continue;
+        }
+        let (head, template) = line.split_once(" := ").expect(line);
+        let words: Vec<&str> = head.split_whitespace().collect();
+        let has_loop = template.contains("{*") || template.contains("machine.");
+        rules.push(Rule {
+            result: words[0].into(),
+            weight: words[1].parse().expect(line),
+            is_leaf: words.get(2) == Some(&"."),
+            needs,
+            template: template.into(),
+            size: size(template),
+            cost: if has_loop { 30 } else { 1 },
+        });
     }
+    rules
+}
+
+pub fn size(template: &str) -> usize {
+    1 + template.matches('(').count() / 3 + 6 * template.matches("machine.").count()
+}
+
+pub fn is_expression(of_type: &str) -> bool {
+    !FORMS.contains(&of_type.split('.').next().unwrap())
+}
+
+/// Whether a variable can have this type.
+pub fn is_value(of_type: &str) -> bool {
+    is_expression(of_type) && of_type != "do" && !of_type.starts_with("values.")
 }
 
 impl Rule {
     /// What `T` must be for the rule to give `wanted`: nothing in particular, if that is empty.
     pub fn fits<'a>(&self, wanted: &'a str) -> Option<&'a str> {
-        let is_value = wanted != "do" && !wanted.starts_with("data.");
         match self.result.strip_suffix('T') {
-            Some("") => is_value.then_some(wanted),
+            Some("") => is_value(wanted).then_some(wanted),
             Some(prefix) => wanted.strip_prefix(prefix),
+            None if self.result == "R" => is_expression(wanted).then_some(""),
             None => (self.result == wanted).then_some(""),
         }
     }

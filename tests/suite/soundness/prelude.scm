@@ -7,20 +7,31 @@
 (define-record-type <box>%
   (make-box% item spare) box?% (item unbox% set-box!%) (spare box-spare%))
 
+(define-record-type <node>%
+  (make-node% left item right) node?% (left node-left%) (item node-item% set-node-item!%) (right node-right%))
+
 ; Prints any value, even a cyclic one, as every Scheme does.
-(define (show% x)
+(define (portable-show% x)
   (let walk ((x x) (depth 3))
     (cond ((= depth 0) (display "_"))
           ((pair? x) (display "(") (walk (car x) (- depth 1)) (display " ") (walk (cdr x) depth))
           ((vector? x) (display "#") (walk (vector->list x) depth))
           ((and (number? x) (inexact? x)) (display "~") (write (if (finite? x) (exact x) (nan? x))))
-          ((or (number? x) (symbol? x) (string? x) (char? x) (boolean? x) (null? x)) (write x))
+          ((or (number? x) (symbol? x) (string? x) (char? x) (boolean? x) (null? x)) (display x))
           (else (display "?"))))
   (newline))
 
+(define (show% x) (write x) (newline))
+
 (define (describe% e) (if (error-object? e) (cons (error-object-message e) (error-object-irritants e)) e))
 
-(define (attempt% describe thunk) (guard (e (#t (show% (describe e)))) (thunk)))
+(define (thrown?% e tag) (and (pair? e) (eq? (car e) tag)))
+
+(define resume% #f)
+
+(define allowance% 12)
+
+(define (spend%) (set! allowance% (- allowance% 1)) (>= allowance% 0))
 
 (define (same% x) x)
 
@@ -37,8 +48,6 @@
 (define (first% items otherwise) (if (pair? items) (car items) otherwise))
 
 (define (last% first . others) (if (null? others) first (apply last% others)))
-
-(define (slot% v i) (modulo i (vector-length v)))
 
 (define (map% f items) (if (null? items) '() (let ((x (f (car items)))) (cons x (map% f (cdr items))))))
 
@@ -62,6 +71,14 @@
   (if (null? items)
       (values '() '())
       (let-values (((a b) (split% (cdr items)))) (values (cons (car items) b) a))))
+
+(define (graft% tree path x)
+  (cond ((not tree) (make-node% #f x #f))
+        ((odd? path) (make-node% (graft% (node-left% tree) (quotient path 2) x) (node-item% tree) (node-right% tree)))
+        (else (make-node% (node-left% tree) (node-item% tree) (graft% (node-right% tree) (quotient path 2) x)))))
+
+(define (tree-map% f tree)
+  (and tree (make-node% (tree-map% f (node-left% tree)) (f (node-item% tree)) (tree-map% f (node-right% tree)))))
 
 ; Allocates enough that a paranoid build collects.
 (define (churn% n) (length (reverse (make-list n n))))
