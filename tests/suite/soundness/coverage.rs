@@ -3,7 +3,7 @@
 use super::rival::Plan;
 use super::{batch, grammar, trial};
 use crate::support::setting;
-use untag::ir::ssa::Function;
+use untag::ir::ssa::{Function, Terminator};
 use untag::ir::{HashMap, HashSet};
 use untag::passes::{Level, PASSES};
 
@@ -27,10 +27,16 @@ fn every_rule_of_the_grammar_gets_used() {
 
 /// What a function computes, whatever its blocks are.
 fn fingerprint(function: &Function) -> Vec<String> {
-    let insts = function.insts().map(|inst| format!("{:?}", inst.op));
+    let insts = function.insts().map(|inst| format!("{:?} {}", inst.op, inst.args.len()));
     let mut parts: Vec<String> = insts.collect();
     let params = function.blocks.values().take(1).flat_map(|entry| &entry.params);
     parts.extend(params.map(|&param| format!("{:?}", function.rep(param))));
+    let ends = function.blocks.values().filter_map(|block| match &block.end {
+        Terminator::Jump(..) => None,
+        Terminator::TailCall(callee, _) => Some(format!("{callee:?}")),
+        end => Some(format!("{:?}", std::mem::discriminant(end))),
+    });
+    parts.extend(ends);
     parts.sort();
     parts
 }

@@ -65,15 +65,15 @@ pub fn program(seed: u64, features: Features) -> Program {
         generator.palette.push(of_type);
     }
     let mut definitions: Vec<Node> = Vec::new();
-    for _ in 0..generator.random.below(4) {
+    for _ in 0..generator.random.below(3) {
         definitions.push(generator.global(&mut top));
     }
-    let groups = 1 + generator.random.below(3);
+    let groups = *generator.random.pick(&[1, 1, 1, 2, 2, 3]);
     for _ in 0..groups {
-        top.size = 20 + generator.random.below(80) / groups;
+        top.size = 6 + (8 + generator.random.below(40)) / groups;
         definitions.push(generator.procedures(&mut top, "%"));
     }
-    let statements = generator.statements(&mut top);
+    let statements = generator.statements(&top);
     let is_portable = !features.has(Features::named("unportable"));
     Program {
         seed,
@@ -154,32 +154,28 @@ impl Generator {
     }
 
     /// Calls each procedure, and then shows what the globals have become.
-    fn statements(&mut self, top: &mut Place) -> Vec<Node> {
-        let mut bodies = Vec::new();
-        for call in &top.calls {
+    fn statements(&mut self, top: &Place) -> Vec<Node> {
+        let mut statements = Vec::new();
+        for (index, call) in top.calls.iter().enumerate() {
             let (result, template) = (&call.result, &call.template);
-            for _ in 0..1 + self.random.below(2) {
-                bodies.push(match is_value(result) {
-                    true => format!(
-                        "(let (($r {template})) [{{do $r:{result}}}||] {{print.{result}=$r}})"
-                    ),
+            // A procedure with one caller is inlined, and one with none may be called by the next.
+            let times = *self.random.pick(&[usize::from(index + 1 == top.calls.len()), 1, 1, 2]);
+            for _ in 0..times {
+                let body = match is_value(result) {
+                    true => format!("(let (($r {template})) [{{do $r:{result}}}||] {{print.{result}=$r}})"),
                     false if result == "do" => template.clone(),
                     false => format!("(show% (call-with-values (lambda () {template}) list))"),
-                });
+                };
+                let mut node = self.by_rule("statement", &Place { size: 0, ..top.clone() }).unwrap();
+                let place = Place { size: self.random.below(8), ..top.clone() };
+                *node.children.last_mut().unwrap() = Node { of_type: "do".into(), ..self.text(&body, &place) };
+                statements.push(Node { of_type: "do".into(), ..node });
             }
         }
-        bodies.insert(self.random.below(bodies.len() + 1), "{do}".to_owned());
-        let globals = top.variables.iter();
-        bodies
-            .extend(globals.map(|global| format!("{{print.{}={}}}", global.of_type, global.name)));
-        let statement = |body: String| {
-            top.size = self.random.below(if body == "{do}" { 30 } else { 10 });
-            let mut node = self.by_rule("statement", &Place { size: 0, ..top.clone() }).unwrap();
-            *node.children.last_mut().unwrap() =
-                Node { of_type: "do".into(), ..self.text(&body, top) };
-            Node { of_type: "do".into(), ..node }
-        };
-        bodies.into_iter().map(statement).collect()
+        for global in &top.variables {
+            statements.push(self.text(&format!("{{print.{}={}}}", global.of_type, global.name), top));
+        }
+        statements
     }
 
     /// Expands a template that needs nothing that could be missing.
@@ -205,7 +201,7 @@ impl Generator {
         let holes = parts.iter().skip(1).step_by(2);
         let shares: Vec<usize> = holes.clone().map(|hole| self.share(hole)).collect();
         let (size, total) =
-            (place.size.saturating_sub(grammar::size(&text).min(4)), shares.iter().sum::<usize>());
+            (place.size.saturating_sub(grammar::size(&text)), shares.iter().sum::<usize>());
         let mut node = Node::default();
         for (hole, share) in holes.zip(shares) {
             let size = if hole.contains("machine.") {
@@ -333,7 +329,10 @@ impl Generator {
                 // A rule with nothing to grow from would waste a large size.
                 let is_wasteful =
                     place.size > 3 && rule.is_leaf && rule.result != "do" && is_expression(wanted);
-                choices.push((if is_wasteful { weight.div_ceil(4) } else { weight }, rule));
+                // One that ends a machine's thread would leave its loop with no turns.
+                let ends_thread = place.thread.wants_jump() && !rule.template.contains("{>");
+                let divisor = if is_wasteful || ends_thread { 8 } else { 1 };
+                choices.push((weight.div_ceil(divisor), rule));
             }
         }
         while let Some(rule) = self.random.draw(&mut choices) {

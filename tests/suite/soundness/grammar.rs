@@ -109,7 +109,7 @@ fn rules(file: &str) -> Vec<Rule> {
 }
 
 pub fn size(template: &str) -> usize {
-    1 + template.matches('(').count() / 3 + 6 * template.matches("machine.").count()
+    (1 + template.matches('(').count() / 3).min(4) + 6 * template.matches("machine.").count()
 }
 
 pub fn is_expression(of_type: &str) -> bool {

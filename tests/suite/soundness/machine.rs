@@ -47,6 +47,10 @@ pub struct Thread {
 }
 
 impl Thread {
+    pub fn wants_jump(&self) -> bool {
+        self.is_tail && (self.untested.is_some() || !self.jumps.is_empty())
+    }
+
     pub fn fail_test(&mut self) {
         self.untested = None;
     }
@@ -276,14 +280,14 @@ impl Generator {
                 let place = Place { runs: (place.runs / fuel.turns()).max(1), ..place.clone() };
                 return Some(self.named_let(wanted, fuel, variable.clone(), procedures, &place));
             }
-            if self.random.chance(if place.size > 6 { 55 } else { 80 }) {
+            if self.random.chance(if place.size > 3 { 55 } else if jumps.is_empty() { 100 } else { 70 }) {
                 return self.test(untested, place);
             }
         }
         let odds = match place.size {
             _ if !thread.is_tail => 50 * thread.spare_calls.get().min(1),
-            0..3 => 90,
-            3..8 => 40,
+            0..2 => 90,
+            2..6 => 45,
             _ => 12,
         };
         let jump = self.random.pick_late(&jumps).filter(|_| self.random.chance(odds))?;

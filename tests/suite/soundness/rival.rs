@@ -45,19 +45,21 @@ impl Mode {
 impl Rival {
     pub const BASE: Rival = Rival::Untag(Plan::at(Level::O0), Mode::Plain);
 
-    /// `-O2` plain and checked, which share their passes, and one other plan.
+    /// `-O2` always, and the dearer builds in turn. Builds with one plan share a run of its passes.
     pub fn for_batch(key: u64, with_guile: bool) -> Vec<Rival> {
         let mut random = Random::new("rivals", key);
-        let other = match random.below(8) {
-            0 => Plan::at(Level::O1),
-            1..5 => Plan::subset(&mut random),
-            _ => Plan::order(&mut random),
+        let mut rivals = vec![Rival::Untag(Plan::at(Level::O2), Mode::Plain)];
+        if random.chance(15) {
+            rivals.push(Rival::Untag(Plan::at(Level::O2), Mode::Paranoid));
+        }
+        let other = match random.below(10) {
+            0 => Some(Plan::at(Level::O1)),
+            1..4 => Some(Plan::subset(&mut random)),
+            4..7 => Some(Plan::order(&mut random)),
+            _ => None,
         };
-        let mut rivals = vec![
-            Rival::Untag(Plan::at(Level::O2), Mode::Plain),
-            Rival::Untag(Plan::at(Level::O2), Mode::Paranoid),
-            Rival::Untag(other, *random.pick(&[Mode::Plain, Mode::Plain, Mode::Paranoid])),
-        ];
+        let mode = if random.chance(10) { Mode::Paranoid } else { Mode::Plain };
+        rivals.extend(other.map(|plan| Rival::Untag(plan, mode)));
         rivals.extend(with_guile.then_some(Rival::Guile));
         rivals
     }
