@@ -10,7 +10,7 @@ use std::fmt::Write;
 use std::ops::Range;
 
 /// The numbers of programs in successive batches. Small ones get the most exact analyses.
-const SIZES: [u64; 5] = [14, 1, 20, 9, 16];
+const SIZES: [u64; 8] = [24, 1, 32, 28, 7, 40, 32, 36];
 
 const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme char) (scheme complex)
         (scheme inexact) (scheme lazy) (scheme process-context) (scheme read) (scheme write)

@@ -26,6 +26,8 @@ pub struct Place {
     /// A rule for each procedure that can be called afresh.
     pub calls: Vec<Rc<Rule>>,
     pub thread: Thread,
+    /// An assignable variable that machines store to and look at between their steps.
+    pub state: Option<Rc<Variable>>,
     pub features: Features,
     /// How much code is wanted.
     pub size: usize,
@@ -37,6 +39,7 @@ pub struct Place {
     pub subject: String,
 }
 
+#[derive(Default)]
 pub struct Generator {
     pub random: Random,
     /// One for each of the rules. Skewed weights let rare rules meet.
@@ -45,29 +48,32 @@ pub struct Generator {
     palette: Vec<String>,
     /// How many holes in a thousand get a value of some other type.
     slips: usize,
+    /// The percentage of a machine's steps that begin an inner loop.
+    pub nesting: usize,
     names: usize,
     /// About how many operations the code so far runs.
     pub cost: usize,
     fallbacks: HashMap<String, Option<String>>,
+    /// For each type, the indices of the rules that can give it.
+    fitting: HashMap<String, Vec<usize>>,
 }
 
 pub fn program(seed: u64, features: Features) -> Program {
     let mut random = Random::new("program", seed);
-    let weights =
-        RULES.iter().map(|rule| rule.weight * random.pick(&[1, 4, 4, 4, 4, 4, 16])).collect();
+    let mut skew = || if random.chance(3) { 64 } else { *random.pick(&[1, 4, 4, 4, 4, 4, 16]) };
+    let weights = RULES.iter().map(|rule| rule.weight * skew()).collect();
     let slips =
         if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
-    let (palette, fallbacks) = Default::default();
-    let mut generator = Generator { random, weights, palette, slips, names: 0, cost: 0, fallbacks };
+    let nesting = *random.pick(&[5, 15, 15, 60]);
+    let mut generator = Generator { random, weights, slips, nesting, ..Generator::default() };
     let mut top = Place { features, runs: 1, ..Place::default() };
-    for _ in 0..2 + generator.random.below(2) {
-        let of_type = generator.new_type(&top);
-        generator.palette.push(of_type);
-    }
+    generator.choose_palette(&top);
     let mut definitions: Vec<Node> = Vec::new();
     for _ in 0..generator.random.below(3) {
         definitions.push(generator.global(&mut top));
     }
+    let global = top.variables.iter().find(|global| global.is_assignable).cloned();
+    top.state = global.filter(|_| generator.random.chance(50));
     let groups = *generator.random.pick(&[1, 1, 1, 2, 2, 3]);
     for _ in 0..groups {
         top.size = 6 + (8 + generator.random.below(40)) / groups;
@@ -107,6 +113,21 @@ impl Generator {
     fn new_type(&mut self, place: &Place) -> String {
         let size = *self.random.pick(&[1, 1, 2]);
         self.by_rule("type", &Place { size, ..place.simplest() }).unwrap().text()
+    }
+
+    /// One type, two unrelated ones, or a chain of which each holds the one before.
+    fn choose_palette(&mut self, top: &Place) {
+        let (count, is_chain) = *self.random.pick(&[(1, false), (2, false), (2, true), (3, true)]);
+        for _ in 0..count {
+            let of_type = match self.palette.last().cloned() {
+                Some(subject) if is_chain => {
+                    self.by_rule("holder", &Place { subject, ..top.simplest() }).unwrap().text()
+                }
+                None if is_chain => self.by_rule("type", &top.simplest()).unwrap().text(),
+                _ => self.new_type(top),
+            };
+            self.palette.push(of_type);
+        }
     }
 
     /// Mostly the type of a variable or of its elements, so that variables get used.
@@ -219,8 +240,7 @@ impl Generator {
     fn share(&mut self, hole: &str) -> usize {
         let (marks, wanted) = marks(hole);
         let is_fixed = marks.contains(['@', '=', '.', '_'])
-            || wanted.starts_with("print.")
-            || wanted.starts_with("data.");
+            || ["print.", "data.", "use.", "touch."].iter().any(|form| wanted.starts_with(form));
         let claim = match marks {
             _ if is_fixed => 0,
             "+" => 10,
@@ -264,12 +284,16 @@ impl Generator {
         place.runs *= if let "*" | "^" = mark { TURNS } else { 1 };
         if mark == "^" {
             place.features = place.features.without("calls");
+            place.state = None;
             place.variables.retain(|variable| !variable.of_type.starts_with("exit."));
         }
         for word in words {
             let (name, of_type) = word.split_once(':').unwrap();
             let (mark, of_type) = marks(of_type);
-            place.bind(&name.replace('~', " "), of_type, mark == "=");
+            place.bind(&name.replace('~', " "), of_type, !mark.is_empty());
+            if mark == "!" {
+                place.state = place.variables.last().cloned();
+            }
         }
         if let Some(result) = wanted.strip_prefix("machine.") {
             return Some(self.machine(result, &place));
@@ -318,17 +342,21 @@ impl Generator {
     }
 
     pub fn by_rule(&mut self, wanted: &str, place: &Place) -> Option<Node> {
-        let calls = place.calls.iter().map(|call| (&**call, call.weight));
+        let fitting = self.fitting.entry(wanted.to_owned()).or_insert_with(|| {
+            (0..RULES.len()).filter(|&index| RULES[index].fits(wanted).is_some()).collect()
+        });
+        let rules = fitting.iter().map(|&index| (&RULES[index], self.weights[index]));
+        let calls = place.calls.iter().filter(|call| call.fits(wanted).is_some());
+        let has_scope = place.size > 3 && is_expression(wanted);
         let mut choices: Vec<(usize, &Rule)> = Vec::new();
-        for (rule, weight) in RULES.iter().zip(self.weights.iter().copied()).chain(calls) {
+        for (rule, weight) in rules.chain(calls.map(|call| (&**call, call.weight))) {
             let is_affordable = rule.size <= place.size && rule.cost * place.runs <= BUDGET;
             if (rule.is_leaf || is_affordable)
                 && place.features.has(rule.needs)
-                && rule.fits(wanted).is_some()
             {
                 // A rule with nothing to grow from would waste a large size.
                 let is_wasteful =
-                    place.size > 3 && rule.is_leaf && rule.result != "do" && is_expression(wanted);
+                    has_scope && rule.is_leaf && rule.result != "do";
                 // One that ends a machine's thread would leave its loop with no turns.
                 let ends_thread = place.thread.wants_jump() && !rule.template.contains("{>");
                 let divisor = if is_wasteful || ends_thread { 8 } else { 1 };

@@ -3,11 +3,9 @@
 use super::random::Random;
 use std::sync::LazyLock;
 
-const FILES: [&str; 3] = [
-    include_str!("rules/control.txt"),
-    include_str!("rules/numbers.txt"),
-    include_str!("rules/data.txt"),
-];
+/// Read when the test runs, so that a new rule needs no build.
+const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/soundness/rules");
+const FILES: [&str; 4] = ["control.txt", "numbers.txt", "data.txt", "state.txt"];
 
 /// What a rule can need, with the percentage of batches that have it. One use of a handler or a
 /// continuation changes what the passes may do to a whole executable, and each part of the library
@@ -36,7 +34,7 @@ const FEATURES: &[(&str, usize)] = &[
 
 /// Pieces of text other than expressions.
 const FORMS: &[&str] =
-    &["type", "data", "key", "print", "statement", "escape", "fuel", "start", "step", "test"];
+    &["type", "holder", "data", "key", "print", "use", "touch", "statement", "escape", "fuel", "start", "step", "test"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Features(u32);
@@ -86,7 +84,7 @@ pub static RULES: LazyLock<Vec<Rule>> =
 
 fn rules(file: &str) -> Vec<Rule> {
     let (mut needs, mut rules) = (Features::default(), Vec::new());
-    let text = file.replace("\n    ", " ");
+    let text = std::fs::read_to_string(format!("{FOLDER}/{file}")).unwrap().replace("\n    ", " ");
     for line in text.lines().filter(|line| !line.is_empty() && !line.starts_with(';')) {
         if let Some(names) = line.strip_prefix("needs") {
             needs = Features::named(names);

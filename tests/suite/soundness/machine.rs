@@ -268,14 +268,20 @@ impl Generator {
         place.thread.jumps.extend(jumps);
     }
 
-    /// Perhaps a jump, the test of the fuel, or an inner loop on the same fuel.
+    /// Perhaps a touch of the state, a jump, the test of the fuel, or an inner loop on the same fuel.
     pub fn carry_on(&mut self, wanted: &str, place: &Place) -> Option<Node> {
         let thread = &place.thread;
+        if let Some(state) = place.state.as_ref().filter(|_| thread.is_tail && !place.is_plain)
+            && self.random.chance(40)
+        {
+            let step = format!("(begin {{touch.{}={}}} {{>{wanted}}})", state.of_type, state.name);
+            return Some(self.text(&step, &Place { size: place.size + 1, ..place.clone() }));
+        }
         let jumps: Vec<&String> =
             thread.jumps.iter().filter(|jump| jump.0 == wanted).map(|jump| &jump.1).collect();
         if let Some(untested) = &thread.untested {
             let Untested { fuel, variable, procedures } = &**untested;
-            if place.size > 6 && procedures.len() < 5 && self.random.chance(18) {
+            if place.size > 3 && procedures.len() < 4 && self.random.chance(self.nesting) {
                 // The loop's turns are those of the machine that it joins.
                 let place = Place { runs: (place.runs / fuel.turns()).max(1), ..place.clone() };
                 return Some(self.named_let(wanted, fuel, variable.clone(), procedures, &place));

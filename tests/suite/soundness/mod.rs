@@ -28,6 +28,7 @@ struct Tally {
 
 struct Campaign {
     tally: Mutex<Tally>,
+    rivals: usize,
     max_failures: usize,
     shrinking: Duration,
     with_guile: bool,
@@ -37,8 +38,9 @@ impl Campaign {
     fn check(&self, batch: Batch) -> Result<(), String> {
         let programs = batch.programs();
         let (compared, mut faults) = match Trial::new(&programs) {
-            Ok(mut trial) => {
-                let rivals = Rival::for_batch(batch.key, self.with_guile);
+            Ok(trial) => {
+                let mut rivals = Rival::for_batch(batch.key, self.rivals);
+                rivals.extend(self.with_guile.then_some(Rival::Guile));
                 (
                     trial.expected.len(),
                     rivals.iter().flat_map(|rival| trial.faults(rival)).collect(),
@@ -88,6 +90,7 @@ fn generated_programs_do_the_same_however_they_are_built() {
     let count = setting("UNTAG_COUNT").unwrap_or(if time.is_some() { u64::MAX } else { 240 });
     let campaign = Campaign {
         tally: Mutex::default(),
+        rivals: setting("UNTAG_RIVALS").unwrap_or(1),
         max_failures: setting("UNTAG_FAILURES").unwrap_or(3),
         shrinking: Duration::from_secs(setting("UNTAG_SHRINK").unwrap_or(60)),
         with_guile: setting::<u8>("UNTAG_GUILE").is_some_and(|wanted| wanted != 0),

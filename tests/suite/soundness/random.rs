@@ -1,5 +1,6 @@
 //! SplitMix64, so that a seed means the same whatever the dependencies' versions.
 
+#[derive(Default)]
 pub struct Random(u64);
 
 impl Random {

@@ -35,6 +35,9 @@ pub enum Rival {
 }
 
 impl Mode {
+    /// Paranoid code takes three times as long to compile.
+    const ODDS: &[(usize, Mode)] = &[(92, Mode::Plain), (8, Mode::Paranoid)];
+
     pub fn options(self) -> backend::Options {
         let mut options = backend::Options::default();
         options.paranoid = self == Mode::Paranoid;
@@ -45,23 +48,20 @@ impl Mode {
 impl Rival {
     pub const BASE: Rival = Rival::Untag(Plan::at(Level::O0), Mode::Plain);
 
-    /// `-O2` always, and the dearer builds in turn. Builds with one plan share a run of its passes.
-    pub fn for_batch(key: u64, with_guile: bool) -> Vec<Rival> {
+    /// That many of the four sorts of plan, each in one mode.
+    pub fn for_batch(key: u64, count: usize) -> Vec<Rival> {
         let mut random = Random::new("rivals", key);
-        let mut rivals = vec![Rival::Untag(Plan::at(Level::O2), Mode::Plain)];
-        if random.chance(15) {
-            rivals.push(Rival::Untag(Plan::at(Level::O2), Mode::Paranoid));
-        }
-        let other = match random.below(10) {
-            0 => Some(Plan::at(Level::O1)),
-            1..4 => Some(Plan::subset(&mut random)),
-            4..7 => Some(Plan::order(&mut random)),
-            _ => None,
+        let mut plans = vec![
+            (50, Plan::at(Level::O2)),
+            (6, Plan::at(Level::O1)),
+            (22, Plan::subset(&mut random)),
+            (22, Plan::order(&mut random)),
+        ];
+        let draw = || {
+            let plan = random.draw(&mut plans)?;
+            Some(Rival::Untag(plan, random.draw(&mut Mode::ODDS.to_vec())?))
         };
-        let mode = if random.chance(10) { Mode::Paranoid } else { Mode::Plain };
-        rivals.extend(other.map(|plan| Rival::Untag(plan, mode)));
-        rivals.extend(with_guile.then_some(Rival::Guile));
-        rivals
+        std::iter::from_fn(draw).take(count).collect()
     }
 }
 
@@ -73,7 +73,7 @@ impl Plan {
     fn subset(random: &mut Random) -> Plan {
         let optional: Vec<_> =
             PASSES.iter().filter(|pass| pass.is_optional()).map(|pass| pass.name).collect();
-        let (one, share) = (*random.pick(&optional), *random.pick(&[0, 10, 25, 50]));
+        let (one, share) = (*random.pick(&optional), *random.pick(&[0, 20, 50, 70]));
         let disabled =
             optional.into_iter().filter(|&name| name == one || random.chance(share)).collect();
         Plan::Pipeline { level: Level::O2, disabled }

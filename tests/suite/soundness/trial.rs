@@ -1,7 +1,7 @@
 //! Builds a batch in several ways, and compares what its programs do.
 
 use super::batch;
-use super::rival::{Mode, Plan, Rival};
+use super::rival::{Mode, Rival};
 use super::tree::Program;
 use crate::support::{Ending, caught, finish_within, same_text};
 use std::path::PathBuf;
@@ -33,7 +33,6 @@ pub struct Trial {
     pub program: core::Program,
     /// What each program does at `-O0`, unless it was set aside.
     pub expected: Vec<(u64, Ending)>,
-    optimized: Option<(Plan, ssa::Program)>,
 }
 
 pub fn read(source: &str) -> Result<core::Program, String> {
@@ -54,7 +53,7 @@ impl Trial {
         let program =
             read(&source).map_err(|message| fault(None, format!("rejected: {message}")))?;
         let folder = tempfile::tempdir().unwrap();
-        let mut trial = Trial { folder, source, program, expected: Vec::new(), optimized: None };
+        let mut trial = Trial { folder, source, program, expected: Vec::new() };
         trial.build(&Rival::BASE).map_err(|message| fault(None, message))?;
         for &Program { seed, .. } in programs {
             let mut command = Command::new(trial.executable());
@@ -83,15 +82,12 @@ impl Trial {
         self.folder.path().join("program")
     }
 
-    fn build(&mut self, rival: &Rival) -> Result<(), String> {
+    fn build(&self, rival: &Rival) -> Result<(), String> {
         let Rival::Untag(plan, mode) = rival else {
             return std::fs::write(self.executable(), &self.source)
                 .map_err(|error| error.to_string());
         };
-        if self.optimized.as_ref().is_none_or(|(last, _)| last != plan) {
-            self.optimized = Some((plan.clone(), plan.optimize(&self.program, &mut |_, _| {})?));
-        }
-        self.link(&self.optimized.as_ref().unwrap().1, *mode)
+        self.link(&plan.optimize(&self.program, &mut |_, _| {})?, *mode)
     }
 
     pub fn link(&self, program: &ssa::Program, mode: Mode) -> Result<(), String> {
@@ -101,7 +97,7 @@ impl Trial {
     }
 
     /// A fault for each program that differs.
-    pub fn faults(&mut self, rival: &Rival) -> Vec<Fault> {
+    pub fn faults(&self, rival: &Rival) -> Vec<Fault> {
         let fault = |seed, message| Fault { rival: rival.clone(), seed, message };
         match self.build(rival) {
             Ok(()) => self
