@@ -46,8 +46,7 @@ impl Batch {
 /// A program that is alone runs at the top level, and needs no argument.
 pub fn source(programs: &[Program]) -> String {
     let (mut text, mut cases) = (IMPORTS.to_owned(), String::new());
-    for Program { seed, root, is_portable } in programs {
-        let show = if *is_portable { "(portable-show% " } else { "(show% " };
+    for Program { seed, root, show } in programs {
         let [definitions, statements] =
             [0, 1].map(|part| root.children[part].text().replace("(show% ", show));
         let own = match programs {

@@ -12,6 +12,9 @@ pub const TURNS: usize = 5;
 /// The most that one rule may cost, with the loops around it.
 const BUDGET: usize = 4000;
 
+/// What a program multiplies weights by. The steeper the skew, the fewer rules make up most of it.
+const SKEWS: &[&[usize]] = &[&[2, 8, 8, 8, 8, 8, 32], &[1, 1, 32], &[1, 1, 1, 1, 1, 1, 8, 64]];
+
 #[derive(Clone)]
 pub struct Variable {
     pub name: String,
@@ -31,6 +34,8 @@ pub struct Place {
     pub features: Features,
     /// How much code is wanted.
     pub size: usize,
+    /// How many holes around this one had no size left.
+    pub overdraft: usize,
     pub runs: usize,
     /// Nothing here may fail or have an effect.
     pub is_plain: bool,
@@ -60,8 +65,8 @@ pub struct Generator {
 
 pub fn program(seed: u64, features: Features) -> Program {
     let mut random = Random::new("program", seed);
-    let mut skew = || if random.chance(3) { 64 } else { *random.pick(&[1, 4, 4, 4, 4, 4, 16]) };
-    let weights = RULES.iter().map(|rule| rule.weight * skew()).collect();
+    let skews = *random.pick(SKEWS);
+    let weights = RULES.iter().map(|rule| rule.weight * random.pick(skews)).collect();
     let slips =
         if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
     let nesting = *random.pick(&[5, 15, 15, 60]);
@@ -80,10 +85,13 @@ pub fn program(seed: u64, features: Features) -> Program {
         definitions.push(generator.procedures(&mut top, "%"));
     }
     let statements = generator.statements(&top);
-    let is_portable = !features.has(Features::named("unportable"));
+    let show = match features.has(Features::named("unportable")) {
+        true => *generator.random.pick(&["(show% ", "(tell% 1 ", "(tell% 1 "]),
+        false => "(portable-show% ",
+    };
     Program {
         seed,
-        is_portable,
+        show,
         root: Node::sequence(vec![Node::list(definitions), Node::list(statements)]),
     }
 }
@@ -240,7 +248,7 @@ impl Generator {
     fn share(&mut self, hole: &str) -> usize {
         let (marks, wanted) = marks(hole);
         let is_fixed = marks.contains(['@', '=', '.', '_'])
-            || ["print.", "data.", "use.", "touch."].iter().any(|form| wanted.starts_with(form));
+            || ["print.", "data.", "use.", "view.", "touch."].iter().any(|form| wanted.starts_with(form));
         let claim = match marks {
             _ if is_fixed => 0,
             "+" => 10,
@@ -273,6 +281,7 @@ impl Generator {
             if mark == "." { outer.simplest() } else { Place { size, ..outer.clone() } };
         let (wanted, subject) = wanted.split_once('=').unwrap_or((wanted, &outer.subject));
         place.subject = subject.to_owned();
+        place.overdraft = if size == 0 { outer.overdraft + 1 } else { 0 };
         match mark {
             ">" => {}
             "+" => self.pass_test(&mut place),
@@ -313,6 +322,8 @@ impl Generator {
 
     fn fallback(&mut self, wanted: &str, place: &Place) -> Option<String> {
         if !self.fallbacks.contains_key(wanted) {
+            // The tries may hold this type again.
+            self.fallbacks.insert(wanted.to_owned(), None);
             let tries = (0..3).filter_map(|_| self.by_rule(wanted, &place.simplest()));
             let texts = tries.map(|node| node.text()).chain((wanted == "do").then(|| "#f".into()));
             let shortest = texts.min_by_key(String::len);
@@ -345,7 +356,10 @@ impl Generator {
         let fitting = self.fitting.entry(wanted.to_owned()).or_insert_with(|| {
             (0..RULES.len()).filter(|&index| RULES[index].fits(wanted).is_some()).collect()
         });
-        let rules = fitting.iter().map(|&index| (&RULES[index], self.weights[index]));
+        // Skewed towards a rule that holds its own type, a leaf would grow without end.
+        let weight =
+            |index: usize| if place.overdraft > 2 { RULES[index].weight } else { self.weights[index] };
+        let rules = fitting.iter().map(|&index| (&RULES[index], weight(index)));
         let calls = place.calls.iter().filter(|call| call.fits(wanted).is_some());
         let has_scope = place.size > 3 && is_expression(wanted);
         let mut choices: Vec<(usize, &Rule)> = Vec::new();

@@ -15,7 +15,7 @@ const FEATURES: &[(&str, usize)] = &[
     ("closures", 50),
     ("continuations", 45),
     ("re-entry", 60),
-    ("handlers", 50),
+    ("handlers", 60),
     ("exits", 40),
     ("errors", 50),
     ("walks", 50),
@@ -34,7 +34,7 @@ const FEATURES: &[(&str, usize)] = &[
 
 /// Pieces of text other than expressions.
 const FORMS: &[&str] =
-    &["type", "holder", "data", "key", "print", "use", "touch", "statement", "escape", "fuel", "start", "step", "test"];
+    &["type", "holder", "data", "key", "print", "use", "view", "touch", "statement", "escape", "fuel", "start", "step", "test"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Features(u32);

@@ -23,6 +23,13 @@
 
 (define (show% x) (write x) (newline))
 
+; These three are not inlined, so their callers keep a call and gain no way out.
+(define (tell% n x) (when (> n 0) (tell% (- n 1) x) (write x) (newline)))
+
+(define (repeat% n thunk) (when (> n 0) (repeat% (- n 1) thunk) (thunk)))
+
+(define (hide% n a b) (if (> n 0) (let ((x (hide% (- n 1) b a))) (if (> n 9) (newline)) x) a))
+
 (define (describe% e) (if (error-object? e) (cons (error-object-message e) (error-object-irritants e)) e))
 
 (define (thrown?% e tag) (and (pair? e) (eq? (car e) tag)))

@@ -73,9 +73,11 @@ impl Plan {
     fn subset(random: &mut Random) -> Plan {
         let optional: Vec<_> =
             PASSES.iter().filter(|pass| pass.is_optional()).map(|pass| pass.name).collect();
-        let (one, share) = (*random.pick(&optional), *random.pick(&[0, 20, 50, 70]));
-        let disabled =
-            optional.into_iter().filter(|&name| name == one || random.chance(share)).collect();
+        let (one, share) = (*random.pick(&optional), *random.pick(&[0, 10, 25, 50]));
+        // Every pass is written with tidied code in mind, so code that is not tidied tests it most.
+        let mut is_left_out =
+            |name| name == one || random.chance(if name == "simplify" { 50 } else { share });
+        let disabled = optional.into_iter().filter(|&name| is_left_out(name)).collect();
         Plan::Pipeline { level: Level::O2, disabled }
     }
 

@@ -17,8 +17,8 @@ pub struct Node {
 #[derive(Clone)]
 pub struct Program {
     pub seed: u64,
-    /// Guile must print the same.
-    pub is_portable: bool,
+    /// What stands for `(show% `.
+    pub show: &'static str,
     /// The definitions and the statements. `%` stands for a suffix that no other program has.
     pub root: Node,
 }
