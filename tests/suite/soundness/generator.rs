@@ -55,6 +55,8 @@ pub struct Generator {
     slips: usize,
     /// The percentage of a machine's steps that begin an inner loop.
     pub nesting: usize,
+    /// The percentage of them that touch its state, if it has one.
+    pub touching: usize,
     names: usize,
     /// About how many operations the code so far runs.
     pub cost: usize,
@@ -69,8 +71,8 @@ pub fn program(seed: u64, features: Features) -> Program {
     let weights = RULES.iter().map(|rule| rule.weight * random.pick(skews)).collect();
     let slips =
         if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
-    let nesting = *random.pick(&[5, 15, 15, 60]);
-    let mut generator = Generator { random, weights, slips, nesting, ..Generator::default() };
+    let (nesting, touching) = (*random.pick(&[5, 15, 70]), *random.pick(&[40, 70, 90]));
+    let mut generator = Generator { random, weights, slips, nesting, touching, ..Generator::default() };
     let mut top = Place { features, runs: 1, ..Place::default() };
     generator.choose_palette(&top);
     let mut definitions: Vec<Node> = Vec::new();
@@ -78,10 +80,11 @@ pub fn program(seed: u64, features: Features) -> Program {
         definitions.push(generator.global(&mut top));
     }
     let global = top.variables.iter().find(|global| global.is_assignable).cloned();
-    top.state = global.filter(|_| generator.random.chance(50));
-    let groups = *generator.random.pick(&[1, 1, 1, 2, 2, 3]);
+    top.state = global.filter(|_| generator.random.chance(60));
+    let groups = *generator.random.pick(&[1, 1, 1, 1, 1, 2, 2, 3]);
+    let most = *generator.random.pick(&[8, 16, 16, 40]);
     for _ in 0..groups {
-        top.size = 6 + (8 + generator.random.below(40)) / groups;
+        top.size = 4 + (6 + generator.random.below(most)) / groups;
         definitions.push(generator.procedures(&mut top, "%"));
     }
     let statements = generator.statements(&top);
@@ -344,10 +347,18 @@ impl Generator {
             let variable = self.variable(place, |it| !it.of_type.starts_with("exit."));
             return variable.or_else(|| self.by_rule(&other, &place.simplest()));
         }
+        let Some(touches) = self.touches(place) else { return self.step(wanted, place) };
+        let step = Node { of_type: wanted.to_owned(), ..self.step(wanted, place)? };
+        let parts = [Node::around("(begin".into(), touches, " "), Node::around("".into(), step, ")")];
+        Some(Node::sequence(parts.into()))
+    }
+
+    fn step(&mut self, wanted: &str, place: &Place) -> Option<Node> {
         if let Some(node) = self.carry_on(wanted, place) {
             return Some(node);
         }
-        let wants_variable = self.random.chance([75, 45, 25, 10, 3][place.size.min(4)]);
+        let wants_variable = !place.thread.wants_jump()
+            && self.random.chance([75, 45, 25, 10, 3][place.size.min(4)]);
         let variable = wants_variable.then(|| self.variable(place, |it| it.of_type == wanted));
         variable.flatten().or_else(|| self.by_rule(wanted, place))
     }
@@ -373,7 +384,7 @@ impl Generator {
                     has_scope && rule.is_leaf && rule.result != "do";
                 // One that ends a machine's thread would leave its loop with no turns.
                 let ends_thread = place.thread.wants_jump() && !rule.template.contains("{>");
-                let divisor = if is_wasteful || ends_thread { 8 } else { 1 };
+                let divisor = if ends_thread { 24 } else if is_wasteful { 8 } else { 1 };
                 choices.push((weight.div_ceil(divisor), rule));
             }
         }

@@ -153,7 +153,7 @@ impl Generator {
             3 => format!("values.{element}"),
             _ => element,
         };
-        let fuel = self.random.chance(65).then(|| self.fuel(place));
+        let fuel = self.random.chance(55).then(|| self.fuel(place));
         let mut inner = Place { thread: Thread::default(), ..place.clone() };
         if self.random.chance(40) {
             inner.features = inner.features.without("calls");
@@ -268,15 +268,22 @@ impl Generator {
         place.thread.jumps.extend(jumps);
     }
 
-    /// Perhaps a touch of the state, a jump, the test of the fuel, or an inner loop on the same fuel.
+    /// Perhaps statements that touch the state, to come before a step.
+    pub fn touches(&mut self, place: &Place) -> Option<Node> {
+        let state = place.state.as_ref().filter(|_| place.thread.is_tail && !place.is_plain)?;
+        if !self.random.chance(self.touching) {
+            return None;
+        }
+        let mut place = Place { size: 0, ..place.clone() };
+        place.variables.retain(|variable| variable.name != state.name);
+        let touch = format!("{{touch.{}={}}}", state.of_type, state.name);
+        let count = *self.random.pick(&[1, 1, 2]);
+        Some(Node::list((0..count).map(|_| self.text(&touch, &place)).collect()))
+    }
+
+    /// Perhaps a jump, the test of the fuel, or an inner loop on the same fuel.
     pub fn carry_on(&mut self, wanted: &str, place: &Place) -> Option<Node> {
         let thread = &place.thread;
-        if let Some(state) = place.state.as_ref().filter(|_| thread.is_tail && !place.is_plain)
-            && self.random.chance(40)
-        {
-            let step = format!("(begin {{touch.{}={}}} {{>{wanted}}})", state.of_type, state.name);
-            return Some(self.text(&step, &Place { size: place.size + 1, ..place.clone() }));
-        }
         let jumps: Vec<&String> =
             thread.jumps.iter().filter(|jump| jump.0 == wanted).map(|jump| &jump.1).collect();
         if let Some(untested) = &thread.untested {
@@ -292,7 +299,7 @@ impl Generator {
         }
         let odds = match place.size {
             _ if !thread.is_tail => 50 * thread.spare_calls.get().min(1),
-            0..2 => 90,
+            0..2 => 95,
             2..6 => 45,
             _ => 12,
         };

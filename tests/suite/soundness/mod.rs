@@ -87,7 +87,7 @@ impl Drop for Campaign {
 fn generated_programs_do_the_same_however_they_are_built() {
     let (first, started): (u64, _) = (setting("UNTAG_SEED").unwrap_or(0), Instant::now());
     let time = setting("UNTAG_SECONDS").map(Duration::from_secs);
-    let count = setting("UNTAG_COUNT").unwrap_or(if time.is_some() { u64::MAX } else { 240 });
+    let count = setting("UNTAG_COUNT").unwrap_or(if time.is_some() { u64::MAX } else { 200 });
     let campaign = Campaign {
         tally: Mutex::default(),
         rivals: setting("UNTAG_RIVALS").unwrap_or(1),

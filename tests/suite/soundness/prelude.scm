@@ -40,6 +40,10 @@
 
 (define (spend%) (set! allowance% (- allowance% 1)) (>= allowance% 0))
 
+(define phase% #f)
+
+(define (flip%) (set! phase% (not phase%)) phase%)
+
 (define (same% x) x)
 
 (define (choose% test a b) (if test a b))

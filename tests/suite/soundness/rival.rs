@@ -36,7 +36,7 @@ pub enum Rival {
 
 impl Mode {
     /// Paranoid code takes three times as long to compile.
-    const ODDS: &[(usize, Mode)] = &[(92, Mode::Plain), (8, Mode::Paranoid)];
+    const ODDS: &[(usize, Mode)] = &[(95, Mode::Plain), (5, Mode::Paranoid)];
 
     pub fn options(self) -> backend::Options {
         let mut options = backend::Options::default();
@@ -52,10 +52,10 @@ impl Rival {
     pub fn for_batch(key: u64, count: usize) -> Vec<Rival> {
         let mut random = Random::new("rivals", key);
         let mut plans = vec![
-            (50, Plan::at(Level::O2)),
+            (44, Plan::at(Level::O2)),
             (6, Plan::at(Level::O1)),
-            (22, Plan::subset(&mut random)),
-            (22, Plan::order(&mut random)),
+            (30, Plan::subset(&mut random)),
+            (20, Plan::order(&mut random)),
         ];
         let draw = || {
             let plan = random.draw(&mut plans)?;
@@ -74,9 +74,9 @@ impl Plan {
         let optional: Vec<_> =
             PASSES.iter().filter(|pass| pass.is_optional()).map(|pass| pass.name).collect();
         let (one, share) = (*random.pick(&optional), *random.pick(&[0, 10, 25, 50]));
-        // Every pass is written with tidied code in mind, so code that is not tidied tests it most.
-        let mut is_left_out =
-            |name| name == one || random.chance(if name == "simplify" { 50 } else { share });
+        // These two rewrite so much that they keep whole shapes of code from the others.
+        let odds = |name: &str| if let "simplify" | "version" = name { 50 } else { share };
+        let mut is_left_out = |name| name == one || random.chance(odds(name));
         let disabled = optional.into_iter().filter(|&name| is_left_out(name)).collect();
         Plan::Pipeline { level: Level::O2, disabled }
     }
