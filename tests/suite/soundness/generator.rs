@@ -71,7 +71,7 @@ pub fn program(seed: u64, features: Features) -> Program {
     let weights = RULES.iter().map(|rule| rule.weight * random.pick(skews)).collect();
     let slips =
         if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
-    let (nesting, touching) = (*random.pick(&[5, 15, 70]), *random.pick(&[40, 70, 90]));
+    let (nesting, touching) = (*random.pick(&[5, 25, 80]), *random.pick(&[40, 70, 90]));
     let mut generator = Generator { random, weights, slips, nesting, touching, ..Generator::default() };
     let mut top = Place { features, runs: 1, ..Place::default() };
     generator.choose_palette(&top);

@@ -34,7 +34,7 @@ const FEATURES: &[(&str, usize)] = &[
 
 /// Pieces of text other than expressions.
 const FORMS: &[&str] =
-    &["type", "holder", "data", "key", "print", "use", "misuse", "view", "touch", "statement", "escape", "fuel", "start", "step", "test"];
+    &["type", "holder", "data", "key", "print", "fork", "use", "misuse", "view", "touch", "statement", "escape", "fuel", "start", "step", "test"];
 
 #[derive(Clone, Copy, Default)]
 pub struct Features(u32);

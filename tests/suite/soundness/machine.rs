@@ -307,7 +307,18 @@ impl Generator {
         if !thread.is_tail {
             thread.spare_calls.update(|left| left - 1);
         }
-        Some(self.text(jump, place))
+        // Without forks, most of the procedures would have one caller and the graph would be a ring.
+        let others = jumps.iter().rev().filter(|other| thread.is_tail && *other != jump);
+        let others: Vec<_> = others.filter(|_| self.random.chance(70)).take(2).collect();
+        let place = Place { size: place.size / (1 + others.len()), ..place.clone() };
+        let mut node = self.text(jump, &place);
+        for other in others {
+            let test = self.text("(if {fork} ", &Place { size: 0, ..place.clone() });
+            let [first, second] = [node, self.text(other, &place)]
+                .map(|arm| Node { of_type: wanted.to_owned(), ..arm });
+            node = Node::sequence(vec![test, first, Node::around(" ".into(), second, ")")]);
+        }
+        Some(node)
     }
 
     fn test(&mut self, untested: &Untested, place: &Place) -> Option<Node> {
