@@ -11,7 +11,9 @@ use untag::passes::{Level, PASSES};
 fn every_rule_of_the_grammar_gets_used() {
     let mut unused: HashSet<&str> = grammar::RULES.iter().map(|rule| &*rule.template).collect();
     // These choose a type or a kind of fuel, and leave no text.
-    for rule in grammar::RULES.iter().filter(|rule| matches!(&*rule.result, "type" | "holder" | "fuel")) {
+    for rule in
+        grammar::RULES.iter().filter(|rule| matches!(&*rule.result, "type" | "holder" | "fuel"))
+    {
         unused.remove(&*rule.template);
     }
     for batch in batch::covering(0..20_000, false) {

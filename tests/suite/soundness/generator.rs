@@ -4,6 +4,7 @@ use super::grammar::{self, Features, RULES, Rule, is_expression, is_value};
 use super::machine::Thread;
 use super::random::Random;
 use super::tree::{Node, Program};
+use std::cell::Cell;
 use std::rc::Rc;
 use untag::ir::HashMap;
 
@@ -20,6 +21,7 @@ pub struct Variable {
     pub name: String,
     pub of_type: String,
     pub is_assignable: bool,
+    is_used: Cell<bool>,
 }
 
 /// What a hole may hold.
@@ -57,6 +59,8 @@ pub struct Generator {
     pub nesting: usize,
     /// The percentage of them that touch its state, if it has one.
     pub touching: usize,
+    /// Most variables are used once, which is what ownership and many rewrites look for.
+    is_linear: bool,
     names: usize,
     /// About how many operations the code so far runs.
     pub cost: usize,
@@ -72,7 +76,9 @@ pub fn program(seed: u64, features: Features) -> Program {
     let slips =
         if features.has(Features::named("slips")) { *random.pick(&[0, 4, 12, 30]) } else { 0 };
     let (nesting, touching) = (*random.pick(&[5, 25, 80]), *random.pick(&[40, 70, 90]));
-    let mut generator = Generator { random, weights, slips, nesting, touching, ..Generator::default() };
+    let mut generator =
+        Generator { random, weights, slips, nesting, touching, ..Generator::default() };
+    generator.is_linear = generator.random.chance(40);
     let mut top = Place { features, runs: 1, ..Place::default() };
     generator.choose_palette(&top);
     let mut definitions: Vec<Node> = Vec::new();
@@ -106,8 +112,8 @@ fn marks(word: &str) -> (&str, &str) {
 
 impl Place {
     pub fn bind(&mut self, name: &str, of_type: &str, is_assignable: bool) {
-        let (name, of_type) = (name.to_owned(), of_type.to_owned());
-        self.variables.push(Rc::new(Variable { name, of_type, is_assignable }));
+        let (name, of_type, is_used) = (name.to_owned(), of_type.to_owned(), Cell::new(false));
+        self.variables.push(Rc::new(Variable { name, of_type, is_assignable, is_used }));
     }
 
     fn simplest(&self) -> Place {
@@ -143,7 +149,9 @@ impl Generator {
 
     /// Mostly the type of a variable or of its elements, so that variables get used.
     pub fn likely_type(&mut self, place: &Place) -> String {
-        let variable = self.random.pick_late(&place.variables);
+        let wants_unused = self.wants_unused();
+        let variables = place.variables.iter().filter(|it| !(wants_unused && it.is_used.get()));
+        let variable = self.random.pick_late(&variables.collect::<Vec<_>>()).copied();
         let of_type = match (variable, self.random.below(20)) {
             (_, 0) => self.new_type(place),
             (_, 1) => "int".to_owned(),
@@ -194,18 +202,23 @@ impl Generator {
             let times = *self.random.pick(&[usize::from(index + 1 == top.calls.len()), 1, 1, 2]);
             for _ in 0..times {
                 let body = match is_value(result) {
-                    true => format!("(let (($r {template})) [{{do $r:{result}}}||] {{print.{result}=$r}})"),
+                    true => format!(
+                        "(let (($r {template})) [{{do $r:{result}}}||] {{print.{result}=$r}})"
+                    ),
                     false if result == "do" => template.clone(),
                     false => format!("(show% (call-with-values (lambda () {template}) list))"),
                 };
-                let mut node = self.by_rule("statement", &Place { size: 0, ..top.clone() }).unwrap();
+                let mut node =
+                    self.by_rule("statement", &Place { size: 0, ..top.clone() }).unwrap();
                 let place = Place { size: self.random.below(8), ..top.clone() };
-                *node.children.last_mut().unwrap() = Node { of_type: "do".into(), ..self.text(&body, &place) };
+                *node.children.last_mut().unwrap() =
+                    Node { of_type: "do".into(), ..self.text(&body, &place) };
                 statements.push(Node { of_type: "do".into(), ..node });
             }
         }
         for global in &top.variables {
-            statements.push(self.text(&format!("{{print.{}={}}}", global.of_type, global.name), top));
+            statements
+                .push(self.text(&format!("{{print.{}={}}}", global.of_type, global.name), top));
         }
         statements
     }
@@ -251,7 +264,9 @@ impl Generator {
     fn share(&mut self, hole: &str) -> usize {
         let (marks, wanted) = marks(hole);
         let is_fixed = marks.contains(['@', '=', '.', '_'])
-            || ["print.", "data.", "use.", "view.", "touch."].iter().any(|form| wanted.starts_with(form));
+            || ["print.", "data.", "use.", "view.", "touch."]
+                .iter()
+                .any(|form| wanted.starts_with(form));
         let claim = match marks {
             _ if is_fixed => 0,
             "+" => 10,
@@ -337,7 +352,13 @@ impl Generator {
 
     fn variable(&mut self, place: &Place, fits: impl Fn(&Variable) -> bool) -> Option<Node> {
         let fitting: Vec<_> = place.variables.iter().filter(|variable| fits(variable)).collect();
-        Some(Node::leaf(self.random.pick_late(&fitting)?.name.clone()))
+        let variable = self.random.pick_late(&fitting)?;
+        variable.is_used.set(true);
+        Some(Node::leaf(variable.name.clone()))
+    }
+
+    fn wants_unused(&mut self) -> bool {
+        self.is_linear && self.random.chance(90)
     }
 
     fn expression(&mut self, wanted: &str, place: &Place) -> Option<Node> {
@@ -349,7 +370,8 @@ impl Generator {
         }
         let Some(touches) = self.touches(place) else { return self.step(wanted, place) };
         let step = Node { of_type: wanted.to_owned(), ..self.step(wanted, place)? };
-        let parts = [Node::around("(begin".into(), touches, " "), Node::around("".into(), step, ")")];
+        let parts =
+            [Node::around("(begin".into(), touches, " "), Node::around("".into(), step, ")")];
         Some(Node::sequence(parts.into()))
     }
 
@@ -359,7 +381,9 @@ impl Generator {
         }
         let wants_variable = !place.thread.wants_jump()
             && self.random.chance([75, 45, 25, 10, 3][place.size.min(4)]);
-        let variable = wants_variable.then(|| self.variable(place, |it| it.of_type == wanted));
+        let wants_unused = self.wants_unused();
+        let fits = |it: &Variable| it.of_type == wanted && !(wants_unused && it.is_used.get());
+        let variable = wants_variable.then(|| self.variable(place, fits));
         variable.flatten().or_else(|| self.by_rule(wanted, place))
     }
 
@@ -368,23 +392,27 @@ impl Generator {
             (0..RULES.len()).filter(|&index| RULES[index].fits(wanted).is_some()).collect()
         });
         // Skewed towards a rule that holds its own type, a leaf would grow without end.
-        let weight =
-            |index: usize| if place.overdraft > 2 { RULES[index].weight } else { self.weights[index] };
+        let weight = |index: usize| {
+            if place.overdraft > 2 { RULES[index].weight } else { self.weights[index] }
+        };
         let rules = fitting.iter().map(|&index| (&RULES[index], weight(index)));
         let calls = place.calls.iter().filter(|call| call.fits(wanted).is_some());
         let has_scope = place.size > 3 && is_expression(wanted);
         let mut choices: Vec<(usize, &Rule)> = Vec::new();
         for (rule, weight) in rules.chain(calls.map(|call| (&**call, call.weight))) {
             let is_affordable = rule.size <= place.size && rule.cost * place.runs <= BUDGET;
-            if (rule.is_leaf || is_affordable)
-                && place.features.has(rule.needs)
-            {
+            if (rule.is_leaf || is_affordable) && place.features.has(rule.needs) {
                 // A rule with nothing to grow from would waste a large size.
-                let is_wasteful =
-                    has_scope && rule.is_leaf && rule.result != "do";
+                let is_wasteful = has_scope && rule.is_leaf && rule.result != "do";
                 // One that ends a machine's thread would leave its loop with no turns.
                 let ends_thread = place.thread.wants_jump() && !rule.template.contains("{>");
-                let divisor = if ends_thread { 24 } else if is_wasteful { 8 } else { 1 };
+                let divisor = if ends_thread {
+                    24
+                } else if is_wasteful {
+                    8
+                } else {
+                    1
+                };
                 choices.push((weight.div_ceil(divisor), rule));
             }
         }

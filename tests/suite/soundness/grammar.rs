@@ -33,8 +33,26 @@ const FEATURES: &[(&str, usize)] = &[
 ];
 
 /// Pieces of text other than expressions.
-const FORMS: &[&str] =
-    &["type", "holder", "data", "key", "print", "fork", "use", "misuse", "view", "touch", "statement", "escape", "fuel", "start", "step", "test"];
+const FORMS: &[&str] = &[
+    "type",
+    "holder",
+    "data",
+    "key",
+    "print",
+    "fork",
+    "turns",
+    "next",
+    "use",
+    "misuse",
+    "view",
+    "touch",
+    "statement",
+    "escape",
+    "fuel",
+    "start",
+    "step",
+    "test",
+];
 
 #[derive(Clone, Copy, Default)]
 pub struct Features(u32);

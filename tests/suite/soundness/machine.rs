@@ -293,7 +293,13 @@ impl Generator {
                 let place = Place { runs: (place.runs / fuel.turns()).max(1), ..place.clone() };
                 return Some(self.named_let(wanted, fuel, variable.clone(), procedures, &place));
             }
-            if self.random.chance(if place.size > 3 { 55 } else if jumps.is_empty() { 100 } else { 70 }) {
+            if self.random.chance(if place.size > 3 {
+                55
+            } else if jumps.is_empty() {
+                100
+            } else {
+                70
+            }) {
                 return self.test(untested, place);
             }
         }

@@ -104,4 +104,3 @@ fn generated_programs_do_the_same_however_they_are_built() {
     let Tally { compared, set_aside, .. } = *campaign.tally.lock().unwrap();
     assert!(set_aside * 10 <= compared, "too many programs run away at -O0");
 }
-mod zz;

@@ -51,9 +51,7 @@ pub fn report(mut programs: Vec<Program>, mut fault: Fault, patience: Duration) 
 /// The fault that other programs show in the same build, if it is of the same sort.
 fn again(programs: &[Program], fault: &Fault) -> Option<Fault> {
     let found = match Trial::new(programs) {
-        Ok(trial) if fault.rival != Rival::BASE => {
-            trial.faults(&fault.rival).into_iter().next()?
-        }
+        Ok(trial) if fault.rival != Rival::BASE => trial.faults(&fault.rival).into_iter().next()?,
         trial => trial.err()?,
     };
     let sort = |fault: &Fault| (fault.seed.is_some(), fault.message.starts_with("rejected"));
