@@ -1,0 +1,10 @@
+//! The analyses. Each reads a program and changes nothing.
+
+pub(crate) mod classes;
+pub(crate) mod facts;
+pub(crate) mod flow;
+pub(crate) mod liveness;
+
+mod context;
+
+pub(crate) use context::Context;
