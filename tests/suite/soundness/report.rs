@@ -80,8 +80,8 @@ fn blame(trial: &Trial, plan: &Plan, mode: Mode) -> String {
         }
         if trial.differences(false).next().is_some() {
             // Paranoid code tests what the passes claim, though it leaves regions little to free.
-            let is_ir_right = mode != Mode::Paranoid
-                && name != "regions"
+            let is_ir_right = mode == Mode::Plain
+                && !matches!(&**name, "regions" | "reuse" | "frames")
                 && trial.link(&program, Mode::Paranoid).is_ok()
                 && trial.differences(false).next().is_none();
             let hint = if is_ir_right {

@@ -25,6 +25,7 @@ pub enum Plan {
 #[derive(Clone, Copy, PartialEq)]
 pub enum Mode {
     Plain,
+    Audited,
     Paranoid,
 }
 
@@ -36,11 +37,12 @@ pub enum Rival {
 
 impl Mode {
     /// Paranoid code takes three times as long to compile.
-    const ODDS: &[(usize, Mode)] = &[(95, Mode::Plain), (5, Mode::Paranoid)];
+    const ODDS: &[(usize, Mode)] = &[(45, Mode::Plain), (50, Mode::Audited), (5, Mode::Paranoid)];
 
     pub fn options(self) -> backend::Options {
         let mut options = backend::Options::default();
         options.paranoid = self == Mode::Paranoid;
+        options.audit = self == Mode::Audited;
         options
     }
 }
@@ -148,6 +150,7 @@ impl fmt::Display for Rival {
         }?;
         f.write_str(match mode {
             Mode::Plain => "",
+            Mode::Audited => " --audit",
             Mode::Paranoid => " --paranoid",
         })
     }

@@ -115,6 +115,7 @@ impl Trial {
         comparable.filter_map(move |(seed, expected)| {
             let mut command =
                 Command::new(if is_guile { "guile".into() } else { self.executable() });
+            command.env("UNTAG_AUDIT_BUDGET", "200000");
             if is_guile {
                 command.args(["--r7rs", "--no-auto-compile"]).arg(self.executable());
             }
