@@ -134,11 +134,11 @@
   hash-table? make-hash-table string-ci-hash string-hash)
 
 (library (srfi 95)
-  merge (rename merge merge!) sort sort! sorted?)
+  merge merge! sort sort! sorted?)
 
 (library (srfi 132)
-  list-delete-neighbor-dups (rename list-delete-neighbor-dups list-delete-neighbor-dups!)
-  list-merge (rename list-merge list-merge!) list-sort list-sort! list-sorted?
+  list-delete-neighbor-dups list-delete-neighbor-dups!
+  list-merge list-merge! list-sort list-sort! list-sorted?
   (rename list-sort list-stable-sort) (rename list-sort! list-stable-sort!)
   vector-delete-neighbor-dups vector-delete-neighbor-dups! vector-find-median vector-find-median!
   vector-merge vector-merge! vector-select! vector-separate! vector-sort vector-sort!

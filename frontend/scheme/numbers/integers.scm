@@ -21,14 +21,19 @@
 
 (define-integrable (%checked-integer n) (if (integer? n) n (%fail "expected an integer, got" n)))
 
-(define (%gcd a b)
-  (if (and (exact-integer? a) (exact-integer? b))
-      (%integer-gcd a b)
-      (inexact (%integer-gcd (exact (%checked-integer a)) (exact (%checked-integer b))))))
+;; Applies `exact-method` to integers of either exactness.
+(define-syntax %on-integers
+  (syntax-rules ()
+    ((_ exact-method a b)
+     (if (and (exact-integer? a) (exact-integer? b))
+         (exact-method a b)
+         (inexact (exact-method (exact (%checked-integer a)) (exact (%checked-integer b))))))))
 
-(define (%lcm a b)
-  (let ((divisor (%gcd a b)))
-    (if (zero? divisor) divisor (abs (* a (quotient b divisor))))))
+(define (%integer-lcm a b)
+  (if (eq? b 0) 0 (abs (* a (quotient b (%integer-gcd a b))))))
+
+(define (%gcd a b) (%on-integers %integer-gcd a b))
+(define (%lcm a b) (%on-integers %integer-lcm a b))
 
 (define gcd (%fold-lambda %gcd (() 0) ((n) (%gcd n 0))))
 (define lcm (%fold-lambda %lcm (() 1) ((n) (%lcm n 1))))
@@ -41,7 +46,7 @@
 
 (define (numerator q)
   (cond ((%ratnum? q) (%ratnum-numerator q))
-        ((%flonum? q) (inexact (numerator (exact q))))
+        ((%flonum? q) (if (zero? q) q (inexact (numerator (exact q)))))
         (else (%checked-real q))))
 
 (define (denominator q)

@@ -8,7 +8,7 @@
      (let ((x (if (%flonum? z) z (%inexact z))))
        (if (and (%flonum? x) in-domain?)
            (flonum-method x)
-           (begin (%cold) (complex-method x)))))))
+           (begin (%cold) (complex-method z)))))))
 
 (define (exp z) (%transcendental z %flexp %complex-exp))
 (define (sin z) (%transcendental z %flsin %complex-sin))
@@ -20,24 +20,26 @@
 (define atan
   (case-lambda
     ((z) (%transcendental z %flatan %complex-atan))
-    ((y x) (%flatan2 (%real->flonum y) (%real->flonum x)))))
+    ((y x) (%atan2 y x))))
+
+;; Any fixnum is within the range of flonums, which other exact numbers need not be.
+(define-integrable (%machine-number? x) (or (%flonum? x) (%fixnum? x)))
+
+(define-integrable (%atan2 y x)
+  (if (and (%machine-number? y) (%machine-number? x))
+      (%flatan2 (%real->flonum y) (%real->flonum x))
+      (begin (%cold) (%real-atan2 (%checked-real y) (%checked-real x)))))
+
+(define-integrable (%flsign-bit? x)
+  (or (%fl< x 0.0) (and (%fl= x 0.0) (%fl< (%fl/ 1.0 x) 0.0))))
 
 (define log
   (case-lambda
     ((z)
-     (cond ((and (%flonum? z) (not (%fl< z 0.0))) (%fllog z))
-           ((and (real? z) (not (negative? z))) (%real-log z))
+     (cond ((%flonum? z) (if (%flsign-bit? z) (begin (%cold) (%complex-log z)) (%fllog z)))
+           ((and (real? z) (not (negative? z))) (%exact-log z))
            (else (%cold) (%complex-log (%checked-number z)))))
     ((z base) (/ (log z) (log base)))))
-
-;; An exact number may be too large or too small for a flonum while its logarithm is not.
-(define (%real-log x)
-  (let ((nearest (inexact x)))
-    (cond ((or (%flonum? x) (eq? x 0) (< 1e-300 nearest +inf.0)) (%fllog nearest))
-          ((%ratnum? x) (%fl- (%real-log (numerator x)) (%real-log (denominator x))))
-          (else (let ((excess (%fx- (%integer-length x) 64)))
-                  (%fl+ (%real-log (arithmetic-shift x (- excess)))
-                        (%fl* (inexact excess) (%fllog 2.0))))))))
 
 (define (sqrt z)
   (cond ((%flonum? z)
@@ -55,7 +57,8 @@
       (let ((root (%integer-sqrt q)))
         (cond ((= (* root root) q) root)
               ((%fixnum? root) (%flsqrt (inexact q)))
-              (else (inexact root))))))
+              ;; The low bit stands for the fraction, which breaks a tie in rounding.
+              (else (inexact (%integer-or root 1)))))))
 
 (define (%fraction-sqrt q)
   (let* ((n (%ratnum-numerator q)) (d (%ratnum-denominator q)) (root (%integer-sqrt (* n d))))
@@ -68,12 +71,17 @@
   ((_ base 2) (square base)))
 
 (define (%expt base power)
-  (cond ((and (%flonum? base) (%fixnum? power)) (%flexpt base (%fx->fl power)))
+  (cond ((and (%flonum? base) (%fixnum? power)
+              (%fx-between? -9007199254740992 power 9007199254740992))
+         (%flexpt base (%fx->fl power)))
         ((and (exact-integer? base) (exact-integer? power))
          (if (negative? power)
              (begin (%cold) (/ (%integer-power base (- power))))
              (%integer-power base power)))
-        ((and (real? base) (%flonum? power) (not (negative? base))) (%flexpt (inexact base) power))
+        ((and (%machine-number? base) (%flonum? power) (not (negative? base)))
+         (%flexpt (inexact base) power))
+        ((and (real? base) (%flonum? power) (not (negative? base))) (%cold) (%real-expt base power))
+        ((and (%flonum? base) (exact-integer? power)) (%cold) (%real-expt base power))
         (else (%cold) (%general-expt (%checked-number base) (%checked-number power)))))
 
 (define (%integer-power base power)
@@ -84,15 +92,16 @@
          (let ((n (%integer-power (%ratnum-numerator base) (abs power)))
                (d (%integer-power (%ratnum-denominator base) (abs power))))
            (if (negative? power) (/ d n) (/ n d))))
-        ((and (%compnum? base) (exact-integer? power))
-         (when (and (exact? base) (not (memv base '(+i -i))) (< #x100000000 (abs power)))
+        ((and (%compnum? base) (exact-integer? power) (or (exact? base) (<= 0 power 1)))
+         (when (and (not (memv base '(+i -i))) (< #x100000000 (abs power)))
            (%fail "the result is too large for the exponent" power))
          (if (negative? power)
              (/ (%power-by-squaring base (- power)))
              (%power-by-squaring base power)))
-        ((and (real? base) (real? power) (or (not (negative? base)) (integer? power) (nan? power)))
-         (%flexpt (inexact base) (inexact power)))
-        ((not (zero? base)) (exp (* power (log base))))
+        ((and (real? base) (real? power)
+              (or (not (negative? base)) (integer? power) (not (finite? power))))
+         (%real-expt base power))
+        ((or (not (zero? base)) (exact-integer? power)) (%complex-expt base power))
         ((zero? power) 1.0)
         ((positive? (real-part power)) base)
         (else (%fail "zero cannot be raised to the power" power))))

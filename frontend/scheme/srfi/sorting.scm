@@ -10,6 +10,24 @@
           ((less? (car bs) (car as)) (cons (car bs) (recur as (cdr bs))))
           (else (cons (car as) (recur (cdr as) bs))))))
 
+;; Relinks the pairs of both lists. It takes the key of each element at most once.
+(define (%merge-pairs! less? key as bs)
+  (cond ((null-list? as) bs)
+        ((null-list? bs) as)
+        (else
+         (let ((head (list #f)))
+           (let loop ((last head) (as as) (a (key (car as))) (bs bs) (b (key (car bs))))
+             (if (less? b a)
+                 (let ((rest (cdr bs)))
+                   (set-cdr! last bs)
+                   (if (null-list? rest) (set-cdr! bs as) (loop bs as a rest (key (car rest)))))
+                 (let ((rest (cdr as)))
+                   (set-cdr! last as)
+                   (if (null-list? rest) (set-cdr! as bs) (loop as rest (key (car rest)) bs b)))))
+           (cdr head)))))
+
+(define (list-merge! less? as bs) (%merge-pairs! less? (lambda (x) x) as bs))
+
 ;; Merges the sorted ranges [start, middle) and [middle, end) of `from` into those places of `to`.
 (define (%merge-ranges! less? from start middle end to)
   (let loop ((i start) (j middle) (at start))
@@ -31,9 +49,11 @@
 
 (define (list-sort less? items) (vector->list (%sort-fresh! less? (list->vector items))))
 
-(define (list-sort! less? items)
-  (%fold-list (x (list-sort less? items)) (pair items) (begin (set-car! pair x) (cdr pair)))
+(define (%overwrite-list! items elements)
+  (%fold-list (x elements) (pair items) (begin (set-car! pair x) (cdr pair)))
   items)
+
+(define (list-sort! less? items) (%overwrite-list! items (list-sort less? items)))
 
 (define vector-sort
   (%range-lambda (vector-sort less? v) (start end (vector-length v))
@@ -70,6 +90,14 @@
   (reverse (%fold-list (x items) (kept '())
              (if (and (pair? kept) (same? (car kept) x)) kept (cons x kept)))))
 
+(define (list-delete-neighbor-dups! same? items)
+  (unless (null-list? items)
+    (let loop ((kept items) (rest (cdr items)))
+      (cond ((null-list? rest) (set-cdr! kept rest))
+            ((same? (car kept) (car rest)) (loop kept (cdr rest)))
+            (else (set-cdr! kept rest) (loop rest (cdr rest))))))
+  items)
+
 (define vector-delete-neighbor-dups
   (%range-lambda (vector-delete-neighbor-dups same? v) (start end (vector-length v))
     (list->vector (list-delete-neighbor-dups same? (vector->list v start end)))))
@@ -80,54 +108,53 @@
       (vector-copy! v start kept)
       (+ start (vector-length kept)))))
 
-(define vector-find-median!
-  (case-lambda
-    ((less? v empty) (vector-find-median! less? v empty (lambda (a b) (/ (+ a b) 2))))
-    ((less? v empty mean)
-     (vector-sort! less? v)
-     (let ((half (quotient (vector-length v) 2)))
-       (cond ((odd? (vector-length v)) (vector-ref v half))
-             ((zero? half) empty)
-             (else (mean (vector-ref v (- half 1)) (vector-ref v half))))))))
-
-(define (vector-find-median less? v empty . mean)
-  (apply vector-find-median! less? (vector-copy v) empty mean))
-
-(define vector-select!
-  (%range-lambda (vector-select! less? v rank) (start end (vector-length v))
-    (vector-ref (vector-sort less? v start end) rank)))
-
-(define vector-separate!
-  (%range-lambda (vector-separate! less? v rank) (start end (vector-length v))
-    (vector-sort! less? v start end)))
-
 ;;; SRFI 95 takes the sequence first, of any kind, and optionally compares keys of the elements.
+;;; It takes the key of each element at most once.
 
-(define-syntax %keyed-lambda
-  (syntax-rules ()
-    ((_ (self arg ... less?) body)
-     (case-lambda
-       ((arg ... less?) body)
-       ((arg ... less? key) (self arg ... (lambda (a b) (less? (key a) (key b)))))))))
+(define (%sequence->list sequence)
+  (cond ((vector? sequence) (vector->list sequence))
+        ((string? sequence) (string->list sequence))
+        (else sequence)))
+
+(define (%sort-by-key less? key items)
+  (%check-procedure less?)
+  (map cdr (list-sort (lambda (a b) (less? (car a) (car b)))
+                      (map (lambda (x) (cons (key x) x)) items))))
 
 (define sort
-  (%keyed-lambda (sort sequence less?)
-    (cond ((vector? sequence) (vector-sort less? sequence))
-          ((string? sequence) (list->string (list-sort less? (string->list sequence))))
-          (else (list-sort less? sequence)))))
+  (case-lambda
+    ((sequence less?)
+     (cond ((vector? sequence) (vector-sort less? sequence))
+           ((string? sequence) (list->string (list-sort less? (string->list sequence))))
+           (else (list-sort less? sequence))))
+    ((sequence less? key)
+     (let ((sorted (%sort-by-key less? key (%sequence->list sequence))))
+       (cond ((vector? sequence) (list->vector sorted))
+             ((string? sequence) (list->string sorted))
+             (else sorted))))))
+
+(define-integrable (%overwrite! sequence sorted)
+  (cond ((vector? sequence) (vector-copy! sequence 0 sorted))
+        ((string? sequence) (string-copy! sequence 0 sorted))
+        (else (%overwrite-list! sequence sorted)))
+  sequence)
 
 (define sort!
-  (%keyed-lambda (sort! sequence less?)
-    (begin
-      (cond ((vector? sequence) (vector-sort! less? sequence))
-            ((string? sequence) (string-copy! sequence 0 (sort sequence less?)))
-            (else (list-sort! less? sequence)))
-      sequence)))
+  (case-lambda
+    ((sequence less?) (%overwrite! sequence (sort sequence less?)))
+    ((sequence less? key) (%overwrite! sequence (sort sequence less? key)))))
 
 (define sorted?
-  (%keyed-lambda (sorted? sequence less?)
-    (cond ((vector? sequence) (vector-sorted? less? sequence))
-          ((string? sequence) (list-sorted? less? (string->list sequence)))
-          (else (list-sorted? less? sequence)))))
+  (case-lambda
+    ((sequence less?) (list-sorted? less? (%sequence->list sequence)))
+    ((sequence less? key) (list-sorted? less? (map key (%sequence->list sequence))))))
 
-(define merge (%keyed-lambda (merge as bs less?) (list-merge less? as bs)))
+(define merge
+  (case-lambda
+    ((as bs less?) (list-merge less? as bs))
+    ((as bs less? key) (%merge-pairs! less? key (list-copy as) (list-copy bs)))))
+
+(define merge!
+  (case-lambda
+    ((as bs less?) (list-merge! less? as bs))
+    ((as bs less? key) (%merge-pairs! less? key as bs))))

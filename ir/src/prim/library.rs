@@ -57,6 +57,24 @@ macro_rules! with_library_rows {
         FlExpt "flexpt" (FLOAT, FLOAT) -> FLOAT, Pure, None, Runtime;
         FlHypot "flhypot" (FLOAT, FLOAT) -> FLOAT, Pure, None, Runtime;
 
+        // Functions of numbers that are complex, or exact and perhaps beyond the range of flonums.
+        ExactLog "exact-log" (RATIONAL) -> FLOAT, Pure, None, Runtime;
+        RealAtan2 "real-atan2" (REAL, REAL) -> FLOAT, Pure, None, Runtime;
+        /// If the base is negative, the power is no finite fraction.
+        RealExpt "real-expt" (REAL, REAL) -> FLOAT, Pure, None, Runtime;
+        /// The powers that `real-expt` does not take.
+        ComplexExpt "complex-expt" (NUMBER, NUMBER) -> COMPNUM, Reads, None, Collecting;
+        /// Exact if it can be.
+        ComplexSqrt "complex-sqrt" (COMPNUM) -> COMPNUM, Reads, None, Collecting;
+        ComplexExp "complex-exp" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexLog "complex-log" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexSin "complex-sin" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexCos "complex-cos" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexTan "complex-tan" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexAsin "complex-asin" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexAcos "complex-acos" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+        ComplexAtan "complex-atan" (NUMBER) -> COMPNUM, Reads, None, Collecting;
+
         // Names and numerals. The caller owes a radix from 2 to 36.
         NumberToString "number->string" (NUMBER, INT) -> STRING, Reads, None, Collecting;
         StringToNumber "string->number" (STRING, INT) -> or_false(NUMBER), Reads, None, Collecting;

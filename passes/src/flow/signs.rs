@@ -47,7 +47,7 @@ impl Sign {
             Modulo | FxModulo if args.iter().all(|arg| !arg.kinds.meets(Kinds::FLONUM)) => {
                 args[1].sign.max(Sign::NotNegative)
             }
-            FlExpt => args[0].sign.max(Sign::NotNegative),
+            FlExpt | RealExpt => args[0].sign.max(Sign::NotNegative),
             Add | Mul | Div | Quotient | Remainder | FxAdd | FxMul | FxQuotient | FxRemainder
             | FlAdd | FlMul | FlDiv | FlSqrt => of_operands.max(Sign::NotNegative),
             _ => Sign::Any,

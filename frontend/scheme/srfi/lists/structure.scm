@@ -18,7 +18,10 @@
   (case-lambda
     ((count) (%check-count count) (%range->list (i 0 count) i))
     ((count start) (iota count start 1))
-    ((count start step) (%check-count count) (%range->list (i 0 count) (+ start (* i step))))))
+    ((count start step)
+     (%check-count count)
+     ;; Adding no steps at all would still make `start` as inexact as `step`.
+     (%range->list (i 0 count) (if (%fx= i 0) (%checked-number start) (+ start (* i step)))))))
 
 (define (dotted-list? x) (%fx= (%list-length x) -1))
 (define (circular-list? x) (%fx= (%list-length x) -2))

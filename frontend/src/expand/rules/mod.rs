@@ -47,9 +47,12 @@ impl Vocabulary {
         })
     }
 
+    /// It goes by the binding where the macro is defined. A keyword need not have been imported.
     fn spells(&self, expander: &Expander<'_>, ident: Ident, keyword: Keyword) -> bool {
-        expander.text(ident) == keyword.name()
-            || expander.scopes.meaning_in(ident, self.env) == Some(Meaning::Keyword(keyword))
+        match expander.scopes.meaning_in(ident, self.env) {
+            Some(meaning) => meaning == Meaning::Keyword(keyword),
+            None => expander.text(ident) == keyword.name(),
+        }
     }
 }
 

@@ -1,23 +1,13 @@
 //! Compares numbers by their exact values, so that the order is transitive.
 
 use super::convert::{Integer, rational};
+use super::real::{Real, parts};
 use crate::services::RawBool;
-use crate::word::{View, Word};
+use crate::word::Word;
 use dashu_ratio::Relaxed;
 use std::cmp::Ordering;
 
-/// A real number, which need not be on the heap.
-#[derive(Clone, Copy)]
-enum Real {
-    Exact(Word),
-    Inexact(f64),
-}
-
 impl Real {
-    fn of(word: Word) -> Real {
-        word.as_flonum().map_or(Real::Exact(word), Real::Inexact)
-    }
-
     /// `None` if either is a NaN.
     fn compare(self, other: Real) -> Option<Ordering> {
         match (self, other) {
@@ -46,17 +36,10 @@ fn compare_mixed(exact: Word, inexact: f64) -> Option<Ordering> {
     }
 }
 
-fn parts(number: Word) -> (Real, Real) {
-    match number.view() {
-        View::ExactCompnum(x, y) => (Real::Exact(x), Real::Exact(y)),
-        View::InexactCompnum(x, y) => (Real::Inexact(x), Real::Inexact(y)),
-        _ => (Real::of(number), Real::Inexact(0.0)),
-    }
-}
-
 #[unsafe(no_mangle)]
 extern "C" fn untag_num_eq(z: Word, w: Word) -> RawBool {
     let ((a, b), (c, d)) = (parts(z), parts(w));
+    let (b, d) = (b.unwrap_or(Real::ZERO), d.unwrap_or(Real::ZERO));
     (a.compare(c) == Some(Ordering::Equal) && b.compare(d) == Some(Ordering::Equal)).into()
 }
 

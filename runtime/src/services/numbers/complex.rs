@@ -1,6 +1,6 @@
 //! The parts of complex numbers.
 
-use super::convert::{nearest, rational, rational_word};
+use super::convert::{rational, rational_word};
 use crate::word::{View, Word};
 use dashu_ratio::Relaxed;
 
@@ -9,16 +9,6 @@ pub(super) fn exact_parts(number: Word) -> (Relaxed, Relaxed) {
     match number.view() {
         View::ExactCompnum(x, y) => (rational(x), rational(y)),
         _ => (rational(number), Relaxed::ZERO),
-    }
-}
-
-/// The parts of any number as flonums. A real has no imaginary part, which unlike a zero one
-/// makes no NaN of an infinity.
-pub(super) fn inexact_parts(number: Word) -> (f64, Option<f64>) {
-    match number.view() {
-        View::InexactCompnum(x, y) => (x, Some(y)),
-        View::ExactCompnum(x, y) => (nearest(x), Some(nearest(y))),
-        _ => (nearest(number), None),
     }
 }
 

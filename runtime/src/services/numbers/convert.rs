@@ -38,6 +38,14 @@ impl Integer {
     }
 }
 
+/// The value of an integer of either exactness.
+pub(super) fn integer_value(number: Word) -> Option<IBig> {
+    match number.as_flonum() {
+        Some(value) => IBig::try_from(value).ok().filter(|_| value.fract() == 0.0),
+        None => Integer::from_view(number.view()).map(|integer| integer.clone()),
+    }
+}
+
 pub(super) fn integer_word(value: &IBig) -> Word {
     let (sign, magnitude) = value.as_sign_words();
     Word::integer(sign == Sign::Negative, magnitude)

@@ -1,6 +1,6 @@
 //! Division, powers and the bits of integers. Negative ones behave as two's complement.
 
-use super::convert::{Integer, integer_word};
+use super::convert::{Integer, integer_value, integer_word};
 use crate::word::Word;
 use dashu_int::ops::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
@@ -13,16 +13,9 @@ fn divide(n: Word, d: Word, method: fn(&IBig, &IBig) -> IBig) -> Word {
     if let (Some(n), Some(d)) = (Integer::from_view(n.view()), Integer::from_view(d.view())) {
         return if d.is_zero() { Word::FALSE } else { integer_word(&method(&n, &d)) };
     }
-    match (exact_value(n), exact_value(d)) {
+    match (integer_value(n), integer_value(d)) {
         (Some(n), Some(d)) if !d.is_zero() => Word::flonum(method(&n, &d).to_f64().value()),
         _ => Word::FALSE,
-    }
-}
-
-fn exact_value(number: Word) -> Option<IBig> {
-    match number.as_flonum() {
-        Some(value) => IBig::try_from(value).ok().filter(|_| value.fract() == 0.0),
-        None => Some(Integer::of(number).clone()),
     }
 }
 

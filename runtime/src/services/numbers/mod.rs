@@ -8,6 +8,10 @@ mod complex;
 mod convert;
 mod flonums;
 mod integers;
+mod libm;
+mod powers;
+mod real;
 mod text;
+mod transcendental;
 
 pub(super) use text::print;
