@@ -2,7 +2,7 @@
 
 use super::complex::{exact_parts, exact_word};
 use super::convert::{Integer, integer_word, rational, rational_word};
-use super::real::{Parts, Real, parts, rounded};
+use super::real::{Parts, Real, parts, rounded, unsigned_nan};
 use crate::word::{View, Word};
 use dashu_ratio::Relaxed;
 use std::ops;
@@ -138,7 +138,7 @@ impl Operation {
     fn at_infinity(self, z: (f64, f64), w: (f64, f64)) -> (f64, f64) {
         let is_infinite = |(x, y): (f64, f64)| x.is_infinite() || y.is_infinite();
         let direction = |z: (f64, f64)| {
-            let unit = |part: f64| f64::from(part.is_infinite()).copysign(part);
+            let unit = |part: f64| f64::from(part.is_infinite()).copysign(unsigned_nan(part));
             if is_infinite(z) { (unit(z.0), unit(z.1)) } else { z }
         };
         let (x, y) = self.by_formula(z, w);

@@ -1,6 +1,7 @@
 //! What the C library has and Rust's lacks. Its complex functions keep the signs of zeros, and do
 //! not overflow on the way to a result that is in range.
 
+use super::real::unsigned_nan;
 use crate::word::Word;
 
 /// C's `double complex`, which both x86-64 and AArch64 pass like this structure.
@@ -9,6 +10,11 @@ use crate::word::Word;
 pub(super) struct Complex(pub f64, pub f64);
 
 impl Complex {
+    /// An operand for C, which would pass the sign of a NaN on to a zero or an infinity.
+    pub fn new(x: f64, y: f64) -> Complex {
+        Complex(unsigned_nan(x), unsigned_nan(y))
+    }
+
     pub fn word(self) -> Word {
         Word::inexact_compnum(self.0, self.1)
     }

@@ -19,12 +19,13 @@ fn magnitude_power(base: Real, power: Real) -> f64 {
         .in_range()
         .unwrap_or_else(|| power.nearest().abs().max(f64::MIN_POSITIVE).copysign(power.unit()));
     let nearest = base.nearest().abs();
-    match (base, power.exact()) {
-        (Real::Exact(base), _) if is_near_one(nearest) && base.as_fixnum().is_none() => {
+    match base {
+        Real::Exact(base) if is_near_one(nearest) && base.as_fixnum().is_none() => {
             (exponent * exact_log(rational(base).abs())).exp()
         }
         // Any larger power of such a base is out of range as well.
-        (Real::Exact(word), Some(power)) if base.in_range().is_none() && exponent.abs() < 2.0 => {
+        Real::Exact(word) if base.in_range().is_none() && exponent.abs() < 2.0 => {
+            let power = power.exact().expect("it is finite");
             let (fraction, scale) = split_exponent(&rational(word));
             let (whole, rest) = (power * IBig::from(scale)).split_at_point();
             let scaled = fraction.abs().powf(exponent) * rest.to_f64().value().exp2();
@@ -110,7 +111,7 @@ extern "C" fn untag_complex_expt(base: Word, power: Word) -> Word {
         (_, power) => {
             let Complex(x, y) = log(base);
             let (x, y) = Mul.on_mixed_complex(power, inexact_parts((x, y)));
-            libm::cexp(Complex(x, y))
+            libm::cexp(Complex::new(x, y))
         }
     };
     result.word()
@@ -125,7 +126,7 @@ fn close_root(x: Relaxed) -> Relaxed {
 #[unsafe(no_mangle)]
 extern "C" fn untag_complex_sqrt(z: Word) -> Word {
     if let Some((x, y)) = z.as_inexact_compnum() {
-        return libm::csqrt(Complex(x, y)).word();
+        return libm::csqrt(Complex::new(x, y)).word();
     }
     let (x, y) = exact_parts(z);
     // The larger part comes from a sum and the smaller from a quotient, so nothing cancels.

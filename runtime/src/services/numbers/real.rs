@@ -80,3 +80,8 @@ impl Real {
 pub(super) fn rounded(exact: Relaxed, of_units: f64) -> f64 {
     if exact.is_zero() && of_units == 0.0 { of_units } else { exact.to_f64().value() }
 }
+
+/// All NaNs are one value, so the sign of one must not reach a result.
+pub(super) fn unsigned_nan(value: f64) -> f64 {
+    if value.is_nan() { value.abs() } else { value }
+}

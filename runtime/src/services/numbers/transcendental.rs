@@ -68,7 +68,7 @@ pub(super) fn log(z: Word) -> Complex {
 
 fn nearest(z: Word) -> Complex {
     let (x, y) = parts(z);
-    Complex(x.nearest(), y.map_or(0.0, Real::nearest))
+    Complex::new(x.nearest(), y.map_or(0.0, Real::nearest))
 }
 
 /// The arcsine or arccosine. Far from zero, its real part is `far_angle` of the direction.
@@ -76,7 +76,7 @@ fn arc(z: Word, method: extern "C" fn(Complex) -> Complex, far_angle: fn(f64, f6
     let (x, y) = parts(z);
     // R7RS joins the cut right of 1 to the lower half plane, and that left of -1 to the upper.
     let y = y.unwrap_or(Real::Inexact(0f64.copysign(-x.nearest())));
-    let result = method(Complex(x.nearest(), y.nearest()));
+    let result = method(Complex::new(x.nearest(), y.nearest()));
     if matches!(x, Real::Exact(_)) && result.1.is_infinite() {
         let (x, y) = direction(x, y);
         return Complex(far_angle(x, y), (log(z).0 + LN_2).copysign(result.1)).word();
