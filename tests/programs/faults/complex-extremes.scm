@@ -1,0 +1,36 @@
+;; No step overflows or underflows on the way to a result in range, and zeros choose sides of cuts.
+(include "../show.inc")
+(define big (expt 10 400))
+(define pi (acos -1))
+(define (near? z x y)
+  (define (close? a b) (<= (abs (- a b)) (* 1e-12 (abs b))))
+  (and (close? (real-part z) x) (close? (imag-part z) y)))
+
+(show (/ 1e308+1e308i 1e308-1e308i) (/ 1e-320+1e-320i 1e-320+1e-320i)
+      (near? (/ 1e300 1e308+1e308i) 5e-9 -5e-9) (near? (/ 1e307+1e-307i 1e204+1e-204i) 1e103 -1e-305))
+(show (* 1e200+1e200i 1e200-1e200i) (near? (square 1.4e154+0.5e154i) 1.71e308 1.4e308))
+(show (near? (* (make-rectangular big big) 1e-300) 1e100 1e100)
+      (near? (* big 1e-300+2e-300i) 1e100 2e100)
+      (near? (/ 1e300+0.0i (make-rectangular big big)) 5e-101 -5e-101))
+(show (* +inf.0+inf.0i 1.0+0.0i) (/ 1.0+1.0i +inf.0+inf.0i) (/ 1.0-1.0i 0.0+0.0i))
+
+(show (near? (exp 710.0+0.8i) (* (exp 709) (cos 0.8) (exp 1)) (* (exp 709) (sin 0.8) (exp 1)))
+      (exp +inf.0+0.0i) (tan 1.0+800.0i) (near? (log 1.0+1e-20i) 5e-41 1e-20))
+(show (near? (log (make-rectangular big big)) (+ (log big) (/ (log 2) 2)) (/ pi 4))
+      (near? (angle (make-rectangular (* 2 big) big)) (atan 1 2) 0)
+      (near? (sqrt (make-rectangular 0 big)) (* (sqrt 0.5) 1e200) (* (sqrt 0.5) 1e200))
+      (near? (asin big) (/ pi 2) (- (log (* 2 big)))) (sqrt -3+4i))
+(show (near? (asin 1e-20+1e-20i) 1e-20 1e-20) (near? (atan 1e300+1e300i) (/ pi 2) 5e-301)
+      (near? (expt 1e200+1e200i -1) 5e-201 -5e-201) (expt 1e100+1e100i 4) (expt 0.0+0.0i 0))
+
+(show (- 0.0+0.0i) (- -0.0-0.0i) (+ 1 1.0-0.0i) (* 2 -0.0-0.0i))
+(show (sqrt -4.0+0.0i) (sqrt -4.0-0.0i) (sqrt 4.0-0.0i) (log -1.0-0.0i))
+(show (map (lambda (z) (positive? (imag-part z)))
+           (list (asin 2.0+0.0i) (asin 2.0-0.0i) (acos 2.0+0.0i) (acos 2.0-0.0i)))
+      (map (lambda (z) (positive? (real-part z))) (list (atan 0.0+2.0i) (atan -0.0+2.0i))))
+
+;; A NaN has no sign to pass on.
+(define (of-nan nan)
+  (list (sqrt (make-rectangular -inf.0 nan)) (exp (make-rectangular -inf.0 nan))
+        (/ 1.0-0.0i (make-rectangular +inf.0 nan))))
+(show (equal? (of-nan +nan.0) (of-nan (- (string->number "+nan.0")))))
