@@ -45,6 +45,7 @@ const FORMS: &[&str] = &[
     "use",
     "misuse",
     "view",
+    "review",
     "touch",
     "statement",
     "escape",
