@@ -3,8 +3,8 @@
 
 use std::fs;
 use std::path::Path;
-use untag_ir::ssa::{self, text};
-use untag_passes::{PASSES, Pass};
+use untag_ir::ssa::{self, Op, text};
+use untag_passes::{CustomPass, Level, Options, PASSES, Pass, optimize};
 
 fn passes_of(source: &str) -> Vec<&str> {
     source.lines().find_map(|line| line.strip_prefix("; passes: ")).unwrap().split(',').collect()
@@ -54,4 +54,40 @@ fn any_pass_may_follow_any_other() {
             }
         }
     }
+}
+
+/// A custom pass can leave an operation for which unification has no rule.
+#[test]
+fn repr_leaves_alone_what_reaches_an_operation_that_it_does_not_know() {
+    let source = "untag-ssa 1
+        shape box = record
+        layout inner = box(dyn, dyn)
+        layout outer = box(dyn, dyn)
+        function main() -> dyn {
+          a = new inner 1.5, 2
+          tagged = record! a
+          b = new outer tagged, 3
+          c = get outer 0 b
+          d = record? c
+          x = get inner 0 d
+          return x
+        }";
+    let fields_after = |change: fn(&mut ssa::Program)| {
+        let mut program = text::parse("case", source).unwrap();
+        let mut options = Options::new(Level::O2);
+        let others = PASSES.iter().filter(|pass| pass.name != "repr");
+        options.disabled.extend(others.map(|pass| pass.name.to_owned()));
+        options.custom.push(CustomPass::new("custom", "repr", change));
+        optimize(&mut program, &options, &mut |_, program| ssa::verify(program).unwrap()).unwrap();
+        let made = program.functions[program.main].insts().filter(|inst| inst.op.makes_object());
+        made.map(|inst| inst.args.len()).collect::<Vec<usize>>()
+    };
+    assert_eq!(fields_after(|_| {}), [1, 1]);
+    let into_frame = |program: &mut ssa::Program| {
+        let insts = &mut program.functions[program.main].blocks[ssa::Function::entry()].insts;
+        let outer = insts.iter_mut().rfind(|inst| inst.op.makes_object()).unwrap();
+        let Op::New(layout) = outer.op else { unreachable!() };
+        outer.op = Op::NewInFrame(layout);
+    };
+    assert_eq!(fields_after(into_frame), [2, 2]);
 }

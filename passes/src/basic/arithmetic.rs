@@ -82,7 +82,14 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
                 let Op::Generic(prim) = function.blocks[block].insts[index].op else { continue };
                 let join = split_block(function, block, index);
                 let Inst { args, results, site, .. } = function.blocks[join].insts.remove(0);
-                function.blocks[join].params = results.to_vec();
+                // A result of one kind leaves its cases untagged, since `coercions` has run.
+                let (mut joined, rep) = (results[0], Rep::best_for(function.kinds(results[0])));
+                if rep.is_scalar() && rep != function.rep(joined) {
+                    joined = function.add_value(rep);
+                    let tag = Inst::new(Op::Tag, &[joined], &results, site);
+                    function.blocks[join].insts.insert(0, tag);
+                }
+                function.blocks[join].params = vec![joined];
                 let operand = |&value: &Value| Operand {
                     value,
                     kinds: function.kinds(value),
@@ -109,7 +116,9 @@ struct Dispatch<'a> {
 
 impl Dispatch<'_> {
     fn finish(&mut self, result: Value) {
-        let result = self.builder.coerce(result, self.prim.info().result.rep());
+        let function = &self.builder.function;
+        let result =
+            self.builder.coerce(result, function.rep(function.blocks[self.join].params[0]));
         self.builder.jump(self.join, &[result]);
     }
 

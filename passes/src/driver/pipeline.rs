@@ -7,6 +7,7 @@ use crate::calls::{escapes, inline, signatures, split, tail_cons, unroll};
 use crate::checks::{alias, fills, fuse, ranges, safety, version};
 use crate::lower::{Calls, lower_verified};
 use crate::memory::{frames, regions, reuse, scalars, unplace};
+use crate::support::edit::empty_unreachable;
 use crate::support::error::Error;
 use crate::tags::{coercions, repr};
 use untag_ir::core;
@@ -75,6 +76,7 @@ impl Pass {
     /// It first undoes `frames` and `regions` where it could invalidate them.
     pub fn run(&self, program: &mut Program) -> Result<Vec<String>, Error> {
         ssa::verify(program).map_err(Error::MalformedSsa)?;
+        empty_unreachable(program);
         if self.name != PRUNE.name {
             unplace::remove_regions(program);
             if self.name != REGIONS.name {
@@ -165,6 +167,7 @@ pub fn optimize(
 ) -> Result<Vec<String>, Error> {
     options.require_known_passes()?;
     ssa::verify(program).map_err(Error::MalformedSsa)?;
+    empty_unreachable(program);
     unplace::remove_regions(program);
     unplace::remove_frames(program);
     let mut context = Context::default();

@@ -8,7 +8,7 @@ use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
 use crate::support::edit::{Builder, for_each_function};
 use std::rc::Rc;
-use untag_ir::ssa::{Elements, FuncId, Inst, Layout, LayoutId, Op, Program, Values};
+use untag_ir::ssa::{Elements, FuncId, Inst, Layout, LayoutId, Op, Program};
 use untag_ir::{Constant, HashMap, HashSet, Rep};
 
 struct Relayout {
@@ -29,66 +29,53 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     for (id, function) in program.live_functions() {
         for inst in function.insts() {
             if let Op::Get(layout, field) = inst.op {
-                read.extend(
-                    classes
-                        .class_of(id, inst.args[0])
-                        .map(|class| (class, Slot::Field(layout, field))),
-                );
+                let class = classes.class_of(id, inst.args[0]);
+                read.extend(class.map(|class| (class, Slot::Field(layout, field))));
             }
         }
     }
     let mut planner = Planner { classes, read, plans: HashMap::default() };
     for_each_function(program, |program, id, function| {
         for block in function.blocks.ids() {
-            for inst in std::mem::take(&mut function.blocks[block].insts) {
-                let changed = planner.change(program, id, &inst);
-                let mut builder =
-                    Builder { function, constants: &mut program.constants, block, site: inst.site };
-                match changed {
-                    None => builder.push(inst),
-                    Some(change) => change.write(&mut builder, &inst),
-                }
+            for mut inst in std::mem::take(&mut function.blocks[block].insts) {
+                let Some(held) = planner.change(program, id, &mut inst) else { continue };
+                let (constants, site) = (&mut program.constants, inst.site);
+                write(&mut Builder { function, constants, block, site }, inst, &held);
             }
         }
     });
 }
 
-enum Change {
-    Drop,
-    /// The new operation, the old operands that it keeps and how it takes them, and its result.
-    To(Op, Vec<(usize, Option<Rep>)>, Option<Rep>),
-}
-
-impl Change {
-    fn write(self, builder: &mut Builder, old: &Inst) {
-        let Change::To(op, operands, result) = self else { return };
-        let fit = |(index, rep): (usize, Option<Rep>)| {
-            rep.map_or(old.args[index], |rep| builder.coerce(old.args[index], rep))
-        };
-        let args: Values = operands.into_iter().map(fit).collect();
-        match result.filter(|&rep| rep != builder.function.rep(old.results[0])) {
-            Some(rep) => {
-                let raw =
-                    builder.value_among(op, &args, rep, builder.function.kinds(old.results[0]));
-                builder.push(Inst::new(Op::Tag, &[raw], &old.results, old.site));
-            }
-            None => builder.push(Inst::new(op, &args, &old.results, old.site)),
-        }
+/// Writes a load whose result, or a store whose last operands, the object now holds as `held`.
+fn write(builder: &mut Builder, mut inst: Inst, held: &[Rep]) {
+    if !matches!(inst.op, Op::Get(..) | Op::VectorGet(_)) {
+        let first = inst.args.len() - held.len();
+        let stored = builder.coerce_all(&inst.args[first..], held);
+        inst.args[first..].copy_from_slice(&stored);
+    } else if let Some(&rep) =
+        held.iter().find(|&&rep| rep != builder.function.rep(inst.results[0]))
+    {
+        let kinds = builder.function.kinds(inst.results[0]);
+        let raw = builder.value_among(inst.op, &inst.args, rep, kinds);
+        inst = Inst::new(Op::Tag, &[raw], &inst.results, inst.site);
     }
+    builder.push(inst);
 }
 
 impl Planner {
-    fn change(&mut self, program: &mut Program, id: FuncId, inst: &Inst) -> Option<Change> {
-        let object = match inst.op {
-            Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) => inst.results[0],
-            _ => *inst.args.first()?,
-        };
-        let class = self.classes.class_of(id, object)?;
-        match inst.op {
-            Op::New(old) | Op::Get(old, _) | Op::Set(old, _) if old != Program::pair_layout() => {
-                Some(self.change_fixed(program, class, old, inst.op))
+    /// Turns `inst` to its class's layout, and returns how that holds what it loads or stores.
+    /// That is nothing if it stays as it is, and `None` if it stores to a dropped field.
+    fn change(&mut self, program: &mut Program, id: FuncId, inst: &mut Inst) -> Option<Vec<Rep>> {
+        let object = if inst.op.makes_object() { inst.results.first() } else { inst.args.first() };
+        let class = object.and_then(|&object| self.classes.class_of(id, object));
+        match (class.filter(|&class| !self.classes.traits(class).is_opaque), inst.op) {
+            (None, _) => Some(Vec::new()),
+            (Some(class), Op::New(old) | Op::Get(old, _) | Op::Set(old, _))
+                if program.shape_of(old).rep() != Rep::Pair =>
+            {
+                self.change_fixed(program, class, old, inst)
             }
-            _ => self.change_vector(class, inst),
+            (Some(class), _) => Some(self.change_vector(class, inst).unwrap_or_default()),
         }
     }
 
@@ -97,20 +84,17 @@ impl Planner {
         program: &mut Program,
         class: Class,
         old: LayoutId,
-        op: Op,
-    ) -> Change {
+        inst: &mut Inst,
+    ) -> Option<Vec<Rep>> {
         let Planner { classes, read, plans } = self;
         let Relayout { layout, positions } = plans.entry((class, old)).or_insert_with(|| {
             let Layout { shape, fields: before } = program.layouts[old].clone();
             let mut fields = Vec::new();
             let place = |(field, rep): (u32, Rep)| {
                 let slot = Slot::Field(old, field);
+                let best = Rep::best_for(classes.slot_kinds(class, slot));
                 read.contains(&(class, slot)).then(|| {
-                    fields.push(if rep == Rep::Dyn {
-                        Rep::best_for(classes.slot_kinds(class, slot))
-                    } else {
-                        rep
-                    });
+                    fields.push(if rep == Rep::Dyn { best } else { rep });
                     fields.len() as u32 - 1
                 })
             };
@@ -118,60 +102,36 @@ impl Planner {
             Relayout { layout: program.layouts.alloc(Layout { shape, fields }), positions }
         });
         let Layout { shape, fields } = &program.layouts[*layout];
-        let rep = |position: u32| Some(fields[position as usize]);
-        let is_anonymous =
-            program.shapes[*shape].rep() == Rep::Procedure && !classes.is_compared(class);
-        match op {
-            Op::Get(_, field) | Op::Set(_, field) => match (op, positions[field as usize]) {
-                (Op::Get(..), Some(at)) => {
-                    Change::To(Op::Get(*layout, at), vec![(0, None)], rep(at))
-                }
-                (_, Some(at)) => {
-                    Change::To(Op::Set(*layout, at), vec![(0, None), (1, rep(at))], None)
-                }
-                (_, None) => Change::Drop,
-            },
-            _ if fields.is_empty() && is_anonymous => Change::To(
-                Op::Const(program.constants.add(Constant::Procedure(*shape))),
-                Vec::new(),
-                None,
-            ),
-            _ => {
-                let operands = positions
-                    .iter()
-                    .enumerate()
-                    .filter_map(|(index, at)| Some((index, rep((*at)?))));
-                Change::To(Op::New(*layout), operands.collect(), None)
-            }
+        if let Op::Get(of, field) | Op::Set(of, field) = &mut inst.op {
+            (*of, *field) = (*layout, positions[*field as usize]?);
+            return Some(vec![fields[*field as usize]]);
         }
+        inst.args =
+            inst.args.iter().zip(positions).filter_map(|(&arg, at)| at.and(Some(arg))).collect();
+        let is_closure = program.shapes[*shape].rep() == Rep::Procedure;
+        inst.op = match is_closure && fields.is_empty() && !classes.traits(class).is_compared {
+            true => Op::Const(program.constants.add(Constant::Procedure(*shape))),
+            false => Op::New(*layout),
+        };
+        Some(fields.clone())
     }
 
-    fn change_vector(&self, class: Class, inst: &Inst) -> Option<Change> {
-        let elements = match Rep::best_for(self.classes.slot_kinds(class, Slot::Element)) {
-            _ if self.classes.has_literal(class) => return None,
+    /// A vector that is raw already keeps its own operations, even in a class with tagged ones.
+    fn change_vector(&self, class: Class, inst: &mut Inst) -> Option<Vec<Rep>> {
+        let (elements, count) = match &mut inst.op {
+            Op::NewVector(elements) => (elements, inst.args.len()),
+            Op::MakeVector(elements) => (elements, inst.args.len() - 1),
+            Op::VectorGet(elements) | Op::VectorSet(elements) => (elements, 1),
+            _ => return None,
+        };
+        *elements = match Rep::best_for(self.classes.slot_kinds(class, Slot::Element)) {
+            _ if *elements != Elements::Dyn || self.classes.traits(class).has_literal => {
+                return None;
+            }
             Rep::Int => Elements::Int,
             Rep::Float => Elements::Float,
             _ => return None,
         };
-        let raw = Some(elements.rep());
-        Some(match inst.op {
-            Op::NewVector(_) => Change::To(
-                Op::NewVector(elements),
-                (0..inst.args.len()).map(|at| (at, raw)).collect(),
-                None,
-            ),
-            Op::MakeVector(_) => Change::To(
-                Op::MakeVector(elements),
-                [(0, None), (1, raw)][..inst.args.len()].to_vec(),
-                None,
-            ),
-            Op::VectorGet(_) => {
-                Change::To(Op::VectorGet(elements), vec![(0, None), (1, None)], raw)
-            }
-            Op::VectorSet(_) => {
-                Change::To(Op::VectorSet(elements), vec![(0, None), (1, None), (2, raw)], None)
-            }
-            _ => return None,
-        })
+        Some(vec![elements.rep(); count])
     }
 }

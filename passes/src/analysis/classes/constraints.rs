@@ -1,13 +1,13 @@
 //! The constraints of each instruction.
 
-use super::solver::{Holder, Slot, Solver, Use};
-use super::{Classes, Holders};
+use super::solver::{Class, Holder, Slot, Solver, Use};
+use super::{Classes, Holders, Traits};
 use crate::analysis::facts::{Narrowed, Type};
 use crate::support::graph::Definitions;
 use smallvec::SmallVec;
 use untag_ir::prim::Sharing;
 use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, Terminator, Value};
-use untag_ir::{ConstId, Constant, HashMap, Kinds};
+use untag_ir::{ConstId, Constant, HashMap, IdMap, Kinds, Prim};
 
 const ARGUMENT_SLOTS: usize = 8;
 
@@ -22,38 +22,33 @@ struct Generator<'a> {
     compared: Vec<Holder>,
     /// The failure handler's parameter for the offending value.
     failures: Option<Holder>,
+    opaque: Option<Holder>,
 }
 
 pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
-    let mut generator = Generator {
-        program,
-        solver: Solver::default(),
-        holders: Holders::default(),
-        closures: HashMap::default(),
-        literals: HashMap::default(),
-        compared: Vec::new(),
-        failures: None,
-    };
+    let (solver, holders, closures, literals, compared, failures, opaque) = Default::default();
+    let mut generator =
+        Generator { program, solver, holders, closures, literals, compared, failures, opaque };
     generator.declare();
     for (id, function) in program.live_functions() {
         Narrowed::walk(program, function, narrows, |here, block, inst| {
             let end = &function.blocks[block].end;
             let args = inst.map_or(end.args(), |inst| &inst.args);
-            let args: Uses = args
-                .iter()
-                .map(|&arg| (generator.value(id, arg), here.type_of(arg).kinds))
-                .collect();
+            let limited = |&arg: &Value| (generator.value(id, arg), here.type_of(arg).kinds);
+            let args: Uses = args.iter().map(limited).collect();
             match inst {
                 Some(inst) => generator.inst(id, inst, &args),
                 None => generator.end(id, end, &args),
             }
         });
     }
-    let Generator { solver, holders, literals, compared, .. } = generator;
-    let solution = solver.solve();
-    let literal = literals.values().filter_map(|&holder| solution.classes[holder]).collect();
-    let compared = compared.iter().filter_map(|&holder| solution.classes[holder]).collect();
-    Classes { solution, holders, literal, compared }
+    let Generator { mut solver, holders, literals, compared, opaque, .. } = generator;
+    solver.solve();
+    let mut traits: IdMap<Class, Traits> = IdMap::default();
+    literals.into_values().for_each(|holder| traits[solver.class(holder)].has_literal = true);
+    compared.into_iter().for_each(|holder| traits[solver.class(holder)].is_compared = true);
+    opaque.into_iter().for_each(|holder| traits[solver.class(holder)].is_opaque = true);
+    Classes { solver, holders, traits }
 }
 
 fn all(holder: Holder) -> Use {
@@ -69,12 +64,9 @@ impl Generator<'_> {
         for (id, function) in self.program.live_functions() {
             let definitions = Definitions::new(function);
             for value in function.values.ids() {
-                let origin = definitions.origin(value);
-                let values = &mut self.holders.values[id];
-                values[value] = Some(
-                    *values[origin]
-                        .get_or_insert_with(|| self.solver.holder(function.kinds(origin))),
-                );
+                let (origin, values) = (definitions.origin(value), &mut self.holders.values[id]);
+                let fresh = || self.solver.holder(function.kinds(origin));
+                values[value] = Some(*values[origin].get_or_insert_with(fresh));
             }
             self.holders.returns[id] =
                 function.returns.iter().map(|rep| self.solver.holder(rep.kinds())).collect();
@@ -109,17 +101,22 @@ impl Generator<'_> {
         self.solver.flow(value, slot);
     }
 
+    fn store_all(&mut self, object: Holder, slot: impl Fn(usize) -> Slot, values: &[Use]) {
+        values.iter().enumerate().for_each(|(at, &value)| self.store(object, slot(at), value));
+    }
+
     fn load(&mut self, object: Holder, slot: Slot, result: Holder) {
         let slot = self.solver.slot(object, slot);
         self.solver.flow(all(slot), result);
     }
 
     fn may_fail(&mut self, (operand, kinds): Use, failing: Kinds) {
-        self.failures
-            .into_iter()
-            .for_each(|failures| self.solver.flow((operand, kinds & failing), failures));
+        let Some(failures) = self.failures else { return };
+        self.solver.flow((operand, kinds & failing), failures);
     }
 
+    // The lint makes a new operation an error until it is named here.
+    #[deny(clippy::wildcard_enum_match_arm)]
     fn inst(&mut self, function: FuncId, inst: &Inst, args: &[Use]) {
         let results = self.values(function, &inst.results);
         let made = Type::made_by(inst.op, self.program);
@@ -140,27 +137,33 @@ impl Generator<'_> {
                 args.iter().for_each(|&arg| self.may_fail(arg, Kinds::ANY - Kinds::NUMBER));
                 return self.solver.arithmetic(prim, args.into(), results[0]);
             }
-            Op::Prim(prim)
-                if matches!(prim.info().sharing, Sharing::Compares | Sharing::Retains) =>
-            {
-                let common = args.iter().fold(Kinds::STRUCTURED, |common, arg| common & arg.1);
-                self.compared.extend(args.iter().map(|arg| arg.0).filter(|_| !common.is_empty()));
+            // It compares by identity whatever pairs and vectors lead to.
+            Op::Prim(Prim::SameGraph) => {
+                let (parts, pair) = (self.solver.holder(Kinds::ANY), Program::pair_layout());
+                args.iter().for_each(|&arg| self.solver.flow(arg, parts));
+                for slot in [Slot::Field(pair, 0), Slot::Field(pair, 1), Slot::Element] {
+                    self.load(parts, slot, parts);
+                }
+                self.compared.push(parts);
             }
+            Op::Prim(prim) => match prim.info().sharing {
+                Sharing::None | Sharing::Inspects => {}
+                Sharing::Compares | Sharing::Retains => {
+                    let common = args.iter().fold(Kinds::STRUCTURED, |common, arg| common & arg.1);
+                    self.compared
+                        .extend(args.iter().map(|arg| arg.0).filter(|_| !common.is_empty()));
+                }
+                Sharing::Result | Sharing::Structural => return self.give_up(args, &results),
+            },
             Op::New(layout) => {
-                (0..).zip(args).for_each(|(field, &arg)| {
-                    self.store(results[0], Slot::Field(layout, field), arg)
-                });
+                self.store_all(results[0], |at| Slot::Field(layout, at as u32), args)
             }
             Op::Get(layout, field) => {
                 return self.load(args[0].0, Slot::Field(layout, field), results[0]);
             }
             Op::Set(layout, field) => self.store(args[0].0, Slot::Field(layout, field), args[1]),
-            Op::NewVector(_) => {
-                args.iter().for_each(|&arg| self.store(results[0], Slot::Element, arg))
-            }
-            Op::MakeVector(_) => {
-                args[1..].iter().for_each(|&fill| self.store(results[0], Slot::Element, fill))
-            }
+            Op::NewVector(_) => self.store_all(results[0], |_| Slot::Element, args),
+            Op::MakeVector(_) => self.store_all(results[0], |_| Slot::Element, &args[1..]),
             Op::VectorGet(_) => return self.load(args[0].0, Slot::Element, results[0]),
             Op::VectorSet(_) => self.store(args[0].0, Slot::Element, args[2]),
             Op::GlobalGet(global) | Op::GlobalSet(global) => {
@@ -170,23 +173,45 @@ impl Generator<'_> {
                 return self.flow_all(&[all(global)], &results);
             }
             Op::Call(callee) => return self.call(callee, args, &results),
-            _ => {}
+            Op::Const(_) | Op::Is(..) | Op::CheckRange | Op::Count(_) => {}
+            Op::KeepAlive | Op::RegionStart(_) | Op::Pin => {}
+            // These are undone before a pass runs, so only a custom pass can leave one.
+            Op::NewInFrame(_) | Op::RegionFree(_) => return self.give_up(args, &results),
+            _ => return self.give_up(args, &results),
         }
+        let declared =
+            if let Op::Prim(prim) = inst.op { prim.info().result.kinds() } else { made.kinds };
         for (&holder, &result) in results.iter().zip(&inst.results) {
-            let declared =
-                if let Op::Prim(prim) = inst.op { prim.info().result.kinds() } else { made.kinds };
-            self.solver
-                .seed(holder, declared & self.program.functions[function].rep(result).kinds());
+            let most = self.program.functions[function].rep(result).kinds();
+            self.solver.seed(holder, declared & most);
         }
+    }
+
+    /// Joins the operands, the results and all that they lead to in one holder of anything.
+    fn give_up(&mut self, args: &[Use], results: &[Holder]) {
+        let anything = *self.opaque.get_or_insert_with(|| {
+            let anything = self.solver.holder(Kinds::ANY);
+            self.solver.seed(anything, Kinds::ANY);
+            let fields = self.program.layouts.iter().flat_map(|(id, layout)| {
+                (0..layout.fields.len() as u32).map(move |field| Slot::Field(id, field))
+            });
+            let others = (0..ARGUMENT_SLOTS).map(argument).chain([Slot::Element, Slot::Result]);
+            for slot in fields.chain(others) {
+                let slot = self.solver.slot(anything, slot);
+                self.solver.equate(slot, anything);
+            }
+            anything
+        });
+        args.iter().for_each(|&arg| self.solver.flow(arg, anything));
+        results.iter().for_each(|&result| self.solver.flow(all(anything), result));
     }
 
     fn end(&mut self, function: FuncId, end: &Terminator, args: &[Use]) {
         let returns = self.holders.returns[function].clone();
         match end {
             Terminator::Jump(target, _) => {
-                let params =
-                    self.values(function, &self.program.functions[function].blocks[*target].params);
-                self.flow_all(args, &params);
+                let params = &self.program.functions[function].blocks[*target].params;
+                self.flow_all(args, &self.values(function, params));
             }
             Terminator::Return(_) => self.flow_all(args, &returns),
             Terminator::TailCall(callee, _) => self.call(*callee, args, &returns),
@@ -204,19 +229,13 @@ impl Generator<'_> {
                     self.holders.returns[function].iter().copied().map(all).collect();
                 return self.flow_all(&returns, results);
             }
-            Callee::Closure | Callee::Exact => {
-                args[1..]
-                    .iter()
-                    .enumerate()
-                    .for_each(|(index, &arg)| self.store(args[0].0, argument(index), arg));
-            }
+            Callee::Closure | Callee::Exact => self.store_all(args[0].0, argument, &args[1..]),
             Callee::Apply => {
                 let (pairs, pair) = (self.solver.holder(Kinds::PAIR), Program::pair_layout());
                 self.solver.flow(args[1], pairs);
                 self.load(pairs, Slot::Field(pair, 1), pairs);
                 let element = self.solver.slot(pairs, Slot::Field(pair, 0));
-                (0..ARGUMENT_SLOTS)
-                    .for_each(|index| self.store(args[0].0, argument(index), all(element)));
+                self.store_all(args[0].0, argument, &[all(element); ARGUMENT_SLOTS]);
             }
             Callee::WithContinuation => {
                 let continuation = self.solver.holder(Kinds::CONTINUATION);
@@ -277,14 +296,17 @@ impl Generator<'_> {
             for (slot, part) in parts {
                 let (slot, kind) =
                     (self.solver.slot(whole, slot), self.program.constants[part].kind());
-                if !kind.meets(Kinds::STRUCTURED) {
-                    self.solver.seed(slot, kind);
-                    continue;
-                }
-                let owner = *self.literals.entry(part).or_insert_with(|| {
-                    pending.push(part);
-                    whole
-                });
+                let owner = match self.program.constants[part] {
+                    Constant::Procedure(shape) => self.closure(shape),
+                    _ if !kind.meets(Kinds::STRUCTURED) => {
+                        self.solver.seed(slot, kind);
+                        continue;
+                    }
+                    _ => *self.literals.entry(part).or_insert_with(|| {
+                        pending.push(part);
+                        whole
+                    }),
+                };
                 self.solver.flow((owner, kind), slot);
             }
         }

@@ -12,20 +12,27 @@
 mod constraints;
 mod solver;
 
-pub(crate) use solver::{Class, Slot};
+pub(crate) use solver::{Class, Holder, Slot, Solver};
 
-use solver::{Holder, Solution};
 use untag_ir::ssa::{FuncId, GlobalId, Program, Value};
-use untag_ir::{HashSet, IdMap, Kinds};
+use untag_ir::{IdMap, Kinds};
 
 /// It describes a program only until a pass changes it.
 pub(crate) struct Classes {
-    solution: Solution,
+    solver: Solver,
     holders: Holders,
-    /// Has a member that was laid out at compile time.
-    literal: HashSet<Class>,
-    /// Has a member whose identity the program looks at.
-    compared: HashSet<Class>,
+    traits: IdMap<Class, Traits>,
+}
+
+/// What is true of some member of a class.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Traits {
+    /// It was laid out at compile time.
+    pub(crate) has_literal: bool,
+    /// The program looks at its identity.
+    pub(crate) is_compared: bool,
+    /// It reaches an operation that has no rule here, so anything may happen to it.
+    pub(crate) is_opaque: bool,
 }
 
 #[derive(Default)]
@@ -42,7 +49,7 @@ impl Classes {
     }
 
     fn kinds(&self, holder: Option<Holder>) -> Kinds {
-        holder.map_or(Kinds::NONE, |holder| self.solution.kinds[holder])
+        holder.map_or(Kinds::NONE, |holder| self.solver.kinds(holder))
     }
 
     pub(crate) fn value_kinds(&self, function: FuncId, value: Value) -> Kinds {
@@ -58,19 +65,15 @@ impl Classes {
     }
 
     pub(crate) fn slot_kinds(&self, class: Class, slot: Slot) -> Kinds {
-        self.kinds(self.solution.slots[class].get(&slot).copied())
+        self.kinds(self.solver.find_slot(class, slot))
     }
 
-    /// The class of the objects that `value` can be. `None` in a block that nothing reaches.
+    /// The class of the objects that `value` can be. `None` for a value added since.
     pub(crate) fn class_of(&self, function: FuncId, value: Value) -> Option<Class> {
-        self.solution.classes[self.holders.values[function][value]?]
+        self.holders.values[function][value].map(|holder| self.solver.class(holder))
     }
 
-    pub(crate) fn has_literal(&self, class: Class) -> bool {
-        self.literal.contains(&class)
-    }
-
-    pub(crate) fn is_compared(&self, class: Class) -> bool {
-        self.compared.contains(&class)
+    pub(crate) fn traits(&self, class: Class) -> Traits {
+        self.traits[class]
     }
 }

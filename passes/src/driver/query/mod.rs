@@ -101,6 +101,7 @@ impl<'a> Analysis<'a> {
         self.classes.get_or_init(|| {
             // Unification sees only objects on the heap. Values keep their numbers.
             let mut program = self.program.clone();
+            crate::support::edit::empty_unreachable(&mut program);
             unplace::remove_regions(&mut program);
             unplace::remove_frames(&mut program);
             Classes::new(&program, true)

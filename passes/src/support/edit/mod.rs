@@ -36,6 +36,17 @@ pub(crate) fn for_each_function(
     }
 }
 
+/// Empties the blocks that nothing reaches. The verifier ignores them, so they may hold anything.
+pub(crate) fn empty_unreachable(program: &mut Program) {
+    for function in program.functions.values_mut().filter(|function| !function.is_removed()) {
+        let mut is_reached: IdMap<BlockId, bool> = IdMap::default();
+        function.reverse_postorder().into_iter().for_each(|block| is_reached[block] = true);
+        for (_, block) in function.blocks.iter_mut().filter(|block| !is_reached[block.0]) {
+            (block.params, block.insts, block.end) = (vec![], vec![], Terminator::Unreachable);
+        }
+    }
+}
+
 /// Values to be replaced by others. Chains are followed.
 #[derive(Default)]
 pub(crate) struct Substitution {

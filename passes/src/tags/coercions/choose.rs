@@ -8,8 +8,8 @@ use crate::support::graph::{
 use untag_ir::ssa::{Callee, FuncId, Function, Loops, Op, Program, Terminator};
 use untag_ir::{HashMap, Id, IdMap, Kinds, Prim, Rep};
 
-/// The new representation of each variable that loses its tag.
-pub(super) type Choices = HashMap<Variable, Rep>;
+/// How to hold each variable that could lose its tag: `Dyn` where keeping it is cheaper.
+pub(crate) type Choices = HashMap<Variable, Rep>;
 
 struct Scales {
     candidates: Choices,
@@ -17,7 +17,7 @@ struct Scales {
     gains: Webs<i64>,
 }
 
-pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
+pub(crate) fn choose(program: &Program, classes: &Classes) -> Choices {
     let graph = CallGraph::new(program);
     let mut candidates = Choices::default();
     let mut propose = |variable: Variable, now: Rep, kinds: Kinds| {
@@ -47,7 +47,8 @@ pub(super) fn choose(program: &Program, classes: &Classes) -> Choices {
     for (id, function) in program.live_functions() {
         scales.weigh(program, id, function);
     }
-    scales.candidates.retain(|&variable, rep| !rep.is_scalar() || *scales.gains.of(variable) >= 0);
+    let scalars = scales.candidates.iter_mut().filter(|(_, rep)| rep.is_scalar());
+    scalars.filter(|(at, _)| *scales.gains.of(**at) < 0).for_each(|(_, rep)| *rep = Rep::Dyn);
     scales.candidates
 }
 

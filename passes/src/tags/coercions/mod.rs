@@ -4,7 +4,7 @@
 //! and inserts the coercions that it then needs; simplification cancels them against the old ones,
 //! and drops the checks. It is near-linear.
 
-mod choose;
+pub(crate) mod choose;
 mod rewrite;
 
 use crate::analysis::Context;

@@ -3,8 +3,8 @@
 //! A row gives kinds. Only a `Structural` row needs more: which operand goes in which field.
 
 use super::term::{Head, Type};
+use crate::analysis::facts::result_kinds;
 use untag_ir::core::{ExprId, ExprKind, Program, RecordId, RecordOp};
-use untag_ir::prim::Form;
 use untag_ir::{Kinds, Prim};
 
 #[derive(Clone, Debug)]
@@ -24,14 +24,6 @@ pub(crate) fn operation<'e>(
         ExprKind::Record(id, op, args) => Some((record(program, *id, *op), args)),
         _ => None,
     }
-}
-
-/// What the program can see of a primitive's results: a `#f` from arithmetic is a failure.
-pub(crate) fn result_kinds(prim: Prim, args: &[Kinds]) -> Kinds {
-    let kinds = prim.result_kinds(args);
-    let is_arithmetic =
-        prim.info().form == Form::Generic && prim.info().result.kinds().meets(Kinds::NUMBER);
-    if is_arithmetic { kinds - Kinds::FALSE } else { kinds }
 }
 
 /// The type that says no more than `kinds` does.

@@ -5,7 +5,7 @@ use super::contexts::{Arguments, ContextId};
 use super::frame::{Frame, Problem};
 use super::store::{CellId, Shape, vector_shape};
 use super::value::{Object, Value};
-use crate::typing::common::signature::result_kinds;
+use crate::analysis::facts::result_kinds;
 use untag_ir::core::{ExprId, ExprKind, RecordId, RecordOp};
 use untag_ir::prim::{Domain, Form, Sharing};
 use untag_ir::{Constant, Kinds, Prim};

@@ -5,35 +5,34 @@
 //! is visible from outside; so are the parts of a dynamic class.
 
 use super::constraints::{Constraints, Rules};
-use super::graph::{Contents, Node};
+use super::graph::Contents;
+use crate::analysis::classes::Class;
 use crate::typing::common::completion::{self, Wrappers};
 use crate::typing::common::outline::{Outline, subexpressions};
-use crate::typing::common::signature::{self, result_kinds};
+use crate::typing::common::signature;
 use crate::typing::common::term::{Head, Printer, Type, View, unfold};
 use crate::typing::systems::{Entry, Report};
 use untag_ir::core::{Binding, ExprId, ExprKind};
-use untag_ir::{HashMap, HashSet, Kinds, Rep};
+use untag_ir::{HashSet, Kinds, Rep};
 
 pub(crate) fn coercions(outline: &Outline) -> Report {
-    let items = outline.user_items();
-    let mut constraints = Constraints::solve(outline, Rules::Tagging);
-    propagate_numbers(&mut constraints, Kinds::NONE);
-    propagate_numbers(&mut constraints, Kinds::FIXNUM);
-    let dynamic = dynamic_classes(&mut constraints, &items);
-    let mut tagging =
-        Tagging { constraints, dynamic, wrappers: Wrappers::default(), counts: [[0; 2]; 2] };
-    let mut report = Report::default();
-    for item in &items {
-        // Children come first, so that a value is tagged before it is checked.
-        let exprs: Vec<ExprId> = subexpressions(outline.program, item.init).collect();
-        exprs.into_iter().rev().for_each(|expr| tagging.complete(expr));
-        let Some(node) = tagging.constraints.of_expr[item.init] else { continue };
+    let tagging = Tagging::new(outline);
+    let (mut report, mut counts) = (Report::default(), [[0; 2]; 2]);
+    for item in &outline.user_items() {
+        let mut wrappers = Wrappers::default();
+        for coercion in tagging.completion(item.init) {
+            counts[coercion.sort as usize][usize::from(coercion.stays)] += 1;
+            if coercion.stays {
+                wrappers.entry(coercion.operand).or_default().push(tagging.name(&coercion));
+            }
+        }
+        let Some(class) = tagging.constraints.class_of_expr(item.init) else { continue };
         let ty = Printer::new(outline.program, "dynamic")
-            .show(&unfold(node, &mut |node| tagging.view(node)));
-        let completion = Some(completion::show(outline, item, &tagging.wrappers));
+            .show(&unfold(class, &mut |class| tagging.view(class)));
+        let completion = Some(completion::show(outline, item, &wrappers));
         report.entries.push(Entry { completion, ..Entry::new(outline, item, ty) });
     }
-    let [[tags_gone, tags_kept], [checks_gone, checks_kept]] = tagging.counts;
+    let [[tags_gone, tags_kept], [checks_gone, checks_kept]] = counts;
     let (tags, checks) = (tags_gone + tags_kept, checks_gone + checks_kept);
     report.notes.push(format!(
         "removed {} of {} coercions: {tags_gone} of {tags} tags and {checks_gone} of {checks} checks",
@@ -41,28 +40,6 @@ pub(crate) fn coercions(outline: &Outline) -> Report {
         tags + checks,
     ));
     report
-}
-
-/// Finds which kinds of number each operation makes. An operand that no number reaches is taken
-/// to be of the kinds `assumed`.
-fn propagate_numbers(constraints: &mut Constraints, assumed: Kinds) {
-    let Constraints { graph, arithmetic, .. } = constraints;
-    let mut users: HashMap<Node, Vec<usize>> = HashMap::default();
-    for (index, (_, args, _)) in arithmetic.iter().enumerate() {
-        args.iter().for_each(|arg| users.entry(graph.find(*arg)).or_default().push(index));
-    }
-    let mut work: Vec<usize> = (0..arithmetic.len()).rev().collect();
-    while let Some(index) = work.pop() {
-        let (prim, args, result) = &arithmetic[index];
-        let numbers = args.iter().map(|arg| graph.contents(*arg).made & Kinds::NUMBER);
-        let numbers: Vec<Kinds> =
-            numbers.map(|kinds| if kinds.is_empty() { assumed } else { kinds }).collect();
-        let (kinds, made) = (result_kinds(*prim, &numbers), &mut graph.contents(*result).made);
-        if !kinds.is_within(*made) {
-            *made |= kinds;
-            work.extend(users.get(&graph.find(*result)).into_iter().flatten());
-        }
-    }
 }
 
 fn needs_tags(contents: &Contents) -> bool {
@@ -77,95 +54,109 @@ fn needs_tags(contents: &Contents) -> bool {
         || contents.parts.len() > 1
 }
 
-fn dynamic_classes(constraints: &mut Constraints, items: &[Binding]) -> HashSet<Node> {
-    let outline = constraints.outline;
+fn dynamic_classes(constraints: &Constraints, items: &[Binding]) -> HashSet<Class> {
+    let Constraints { outline, graph, inspected, .. } = constraints;
     let mut used = HashSet::default();
     for item in items {
         used.extend(outline.mentions(item.init).filter(|var| item.var != Some(*var)));
     }
     let visible = items.iter().filter(|item| item.var.is_none_or(|var| !used.contains(&var)));
-    let mut work: Vec<Node> = visible.filter_map(|item| constraints.of_expr[item.init]).collect();
-    work.extend(outline.program.failure_handler.map(|handler| constraints.var(handler)));
-    work.append(&mut constraints.inspected);
-    let graph = &mut constraints.graph;
-    work.extend(
-        graph.representatives().into_iter().filter(|node| needs_tags(graph.contents(*node))),
-    );
+    let mut work: Vec<Class> =
+        visible.filter_map(|item| constraints.class_of_expr(item.init)).collect();
+    work.extend(outline.program.failure_handler.and_then(|var| constraints.class_of_var(var)));
+    work.extend(inspected.iter().map(|&holder| graph.solver.class(holder)));
+    work.extend(graph.classes.iter().filter(|&&class| needs_tags(&graph.contents[class])));
     let mut dynamic = HashSet::default();
-    while let Some(node) = work.pop() {
-        if dynamic.insert(graph.find(node)) {
-            work.extend(graph.contents(node).parts.iter().flat_map(|part| &part.1));
+    while let Some(class) = work.pop() {
+        if dynamic.insert(class) {
+            work.extend(graph.contents[class].parts.iter().flat_map(|part| &part.1));
         }
     }
     dynamic
 }
 
-#[derive(Clone, Copy)]
-enum Coercion {
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sort {
     Tag,
     Check,
 }
 
-struct Tagging<'p> {
-    constraints: Constraints<'p>,
-    dynamic: HashSet<Node>,
-    wrappers: Wrappers,
-    /// For each sort of coercion, how many went and how many stayed.
-    counts: [[usize; 2]; 2],
+/// One coercion of the naive completion.
+pub(super) struct Coercion {
+    pub sort: Sort,
+    pub head: Head,
+    /// The expression whose value it takes.
+    pub operand: ExprId,
+    pub stays: bool,
 }
 
-impl Tagging<'_> {
-    /// Decides the coercions that the naive completion puts on `expr` and on its operands.
-    fn complete(&mut self, expr: ExprId) {
+pub(super) struct Tagging<'p> {
+    constraints: Constraints<'p>,
+    dynamic: HashSet<Class>,
+}
+
+impl<'p> Tagging<'p> {
+    pub fn new(outline: &'p Outline<'p>) -> Self {
+        let constraints = Constraints::solve(outline, Rules::Tagging);
+        Tagging { dynamic: dynamic_classes(&constraints, &outline.user_items()), constraints }
+    }
+
+    /// The coercions within `root`. Children come first, so a value is tagged before it is checked.
+    fn completion(&self, root: ExprId) -> Vec<Coercion> {
+        let exprs: Vec<ExprId> = subexpressions(self.constraints.outline.program, root).collect();
+        exprs.into_iter().rev().flat_map(|expr| self.coercions_of(expr)).collect()
+    }
+
+    /// The checks that `expr` makes of its operands, and the tag that it puts on its value.
+    pub fn coercions_of(&self, expr: ExprId) -> Vec<Coercion> {
         let program = self.constraints.outline.program;
         let kind = &program.exprs[expr].kind;
-        match kind {
+        let mut naive = match kind {
             ExprKind::Const(id) => {
-                self.coerce(expr, Coercion::Tag, Head::Kinds(program.constants[*id].kind()))
+                vec![(Sort::Tag, Head::Kinds(program.constants[*id].kind()), expr)]
             }
-            ExprKind::Lambda(_) => self.coerce(expr, Coercion::Tag, Head::Fun),
-            ExprKind::Set(..) => self.coerce(expr, Coercion::Tag, Head::Kinds(Kinds::UNSPECIFIED)),
-            ExprKind::Call(callee, _) => self.coerce(*callee, Coercion::Check, Head::Fun),
-            _ => {}
-        }
-        let Some((signature, args)) = signature::operation(program, kind) else { return };
-        let checks = signature.params.iter().zip(args).map(|(ty, arg)| (ty, *arg, Coercion::Check));
-        for (ty, place, coercion) in checks.chain([(&signature.result, expr, Coercion::Tag)]) {
-            if let Type::Con(head, _) = ty
-                && *head != Head::Dynamic
-            {
-                self.coerce(place, coercion, *head);
-            }
-        }
-    }
-
-    fn coerce(&mut self, expr: ExprId, coercion: Coercion, head: Head) {
-        let Some(node) = self.constraints.of_expr[expr] else { return };
-        let stays = self.dynamic.contains(&self.constraints.graph.find(node));
-        self.counts[coercion as usize][usize::from(stays)] += 1;
-        if stays {
-            let arriving = self.constraints.graph.contents(node).made & head.kinds();
-            let name = match head {
-                Head::Record(id) => {
-                    let program = self.constraints.outline.program;
-                    program.names[program.records[id].name].to_owned()
+            ExprKind::Lambda(_) => vec![(Sort::Tag, Head::Fun, expr)],
+            ExprKind::Set(..) => vec![(Sort::Tag, Head::Kinds(Kinds::UNSPECIFIED), expr)],
+            ExprKind::Call(callee, _) => vec![(Sort::Check, Head::Fun, *callee)],
+            _ => Vec::new(),
+        };
+        if let Some((signature, args)) = signature::operation(program, kind) {
+            let checks = signature.params.iter().zip(args).map(|(ty, arg)| (Sort::Check, ty, *arg));
+            for (sort, ty, operand) in checks.chain([(Sort::Tag, &signature.result, expr)]) {
+                if let Type::Con(head, _) = ty
+                    && *head != Head::Dynamic
+                {
+                    naive.push((sort, *head, operand));
                 }
-                _ if !arriving.is_empty() => tag_name(arriving),
-                _ if head.kinds().meets(Kinds::FIXNUM) => tag_name(Kinds::FIXNUM),
-                _ => tag_name(head.kinds()),
-            };
-            let mark = ['!', '?'][coercion as usize];
-            self.wrappers.entry(expr).or_default().push(format!("{name}{mark}"));
+            }
         }
+        let decide = |(sort, head, operand)| {
+            let stays = self.dynamic.contains(&self.constraints.class_of_expr(operand)?);
+            Some(Coercion { sort, head, operand, stays })
+        };
+        naive.into_iter().filter_map(decide).collect()
     }
 
-    fn view(&mut self, node: Node) -> View<Node> {
-        let graph = &mut self.constraints.graph;
-        let node = graph.find(node);
-        if self.dynamic.contains(&node) {
-            return (node, Some((Head::Dynamic, Vec::new())));
+    fn name(&self, &Coercion { sort, head, operand, .. }: &Coercion) -> String {
+        let class = self.constraints.class_of_expr(operand);
+        let made = class.map_or(Kinds::NONE, |class| self.constraints.contents(class).made);
+        let name = match head {
+            Head::Record(id) => {
+                let program = self.constraints.outline.program;
+                program.names[program.records[id].name].to_owned()
+            }
+            _ if made.meets(head.kinds()) => tag_name(made & head.kinds()),
+            _ if head.kinds().meets(Kinds::FIXNUM) => tag_name(Kinds::FIXNUM),
+            _ => tag_name(head.kinds()),
+        };
+        format!("{name}{}", ['!', '?'][sort as usize])
+    }
+
+    fn view(&self, class: Class) -> View<Class> {
+        if self.dynamic.contains(&class) {
+            return (class, Some((Head::Dynamic, Vec::new())));
         }
-        super::view(graph, node)
+        super::view(&self.constraints, class)
     }
 }
 
