@@ -3,6 +3,7 @@
 mod bench;
 mod build;
 mod check;
+mod docs;
 mod interface;
 mod opt;
 mod report;

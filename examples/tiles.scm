@@ -1,0 +1,10 @@
+(define-record-type tile (make-tile width height label) tile?
+  (width width) (height height) (label label))
+(define (area t) (* (width t) (height t)))
+(define (tiles x)
+  (if (< x 1.) '() (cons (make-tile x .5 "plain") (tiles (- x 1.)))))
+(define (total ts)
+  (if (null? ts) 0. (+ (area (car ts)) (total (cdr ts)))))
+(define (rounds n sum)
+  (if (< n 1.) sum (rounds (- n 1.) (+ sum (total (tiles n))))))
+(display (rounds 1000. 0.)) (newline)
