@@ -6,8 +6,7 @@
 //! objects flow from one holder to another, their classes are unified, slot by slot. A flow from a
 //! holder that has no objects yet stays pending, so numbers never join two classes.
 //!
-//! Scalars can be coerced on any edge, so their kinds only flow forwards. With union-find the whole
-//! is near-linear.
+//! Scalars can be coerced on any edge, so their kinds only flow forwards. The whole is near-linear.
 
 mod constraints;
 mod solver;
