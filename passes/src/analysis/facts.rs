@@ -236,3 +236,14 @@ impl<'a> Narrowed<'a> {
         }
     }
 }
+
+#[test]
+fn a_join_holds_both_types_and_a_meet_no_more_than_either() {
+    let kinds = [Kinds::NONE, Kinds::PAIR, Kinds::RECORD, Kinds::RECORD | Kinds::PAIR, Kinds::ANY];
+    let shapes = [None, Some(1), Some(2)].map(|index| index.map(untag_ir::Id::from_index));
+    let types = || kinds.into_iter().flat_map(|kinds| shapes.map(|shape| Type::new(kinds, shape)));
+    for (a, b) in types().flat_map(|a| types().map(move |b| (a, b))) {
+        assert!(a.is_within(a.join(b)) && b.is_within(a.join(b)), "{a:?} {b:?}");
+        assert!(a.meet(b).is_within(a) && a.meet(b).is_within(b), "{a:?} {b:?}");
+    }
+}

@@ -5,8 +5,9 @@
 
 use crate::analysis::Context;
 use crate::analysis::facts::Type;
-use crate::support::graph::Definitions;
+use crate::support::graph::{Definitions, calls, set_callee};
 use smallvec::smallvec;
+use std::cell::LazyCell;
 use untag_ir::HashMap;
 use untag_ir::ssa::{Callee, FuncId, Function, Op, Program, Terminator, Value};
 
@@ -14,44 +15,21 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     let mut returning: HashMap<FuncId, Option<FuncId>> = HashMap::default();
     for id in program.functions.ids() {
         let function = &program.functions[id];
-        let mut definitions = None;
-        let mut captures = Vec::new();
-        for (block, data) in function.blocks.iter() {
-            let tail_call = if let Terminator::TailCall(callee, args) = &data.end {
-                Some((Op::Call(*callee), args))
-            } else {
-                None
-            };
-            let steps =
-                data.insts.iter().map(|inst| (inst.op, &inst.args)).chain(tail_call).enumerate();
-            for (index, (_, args)) in
-                steps.filter(|step| step.1.0 == Op::Call(Callee::WithContinuation))
-            {
-                let definitions = definitions.get_or_insert_with(|| Definitions::new(function));
-                let shape = Type::of(args[0], function, definitions, program).shape;
-                let clause = shape
-                    .and_then(|shape| program.shapes[shape].clause_for(1))
-                    .filter(|clause| !clause.has_rest);
-                captures.extend(
-                    clause
-                        .and_then(|clause| clause.function)
-                        .map(|receiver| (block, index, receiver)),
-                );
-            }
-        }
+        let definitions = LazyCell::new(|| Definitions::new(function));
+        let captures = calls(function).filter(|call| call.2 == Callee::WithContinuation);
+        let with_receivers = captures.filter_map(|(block, index, _, args)| {
+            let shape = Type::of(args[0], function, &definitions, program).shape?;
+            let clause = program.shapes[shape].clause_for(1).filter(|clause| !clause.has_rest)?;
+            Some((block, index, clause.function?))
+        });
+        let captures: Vec<_> = with_receivers.collect();
+        drop(definitions);
         for (block, index, receiver) in captures {
             let copy = || {
                 with_returns(&program.functions[receiver]).map(|copy| program.functions.alloc(copy))
             };
             let Some(direct) = *returning.entry(receiver).or_insert_with(copy) else { continue };
-            let block = &mut program.functions[id].blocks[block];
-            match block.insts.get_mut(index) {
-                Some(call) => call.op = Op::Call(Callee::Direct(direct)),
-                None => {
-                    block.end =
-                        Terminator::TailCall(Callee::Direct(direct), block.end.args().into())
-                }
-            }
+            set_callee(&mut program.functions[id].blocks[block], index, Callee::Direct(direct));
         }
     }
 }

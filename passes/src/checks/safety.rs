@@ -6,6 +6,7 @@
 use crate::analysis::Context;
 use crate::analysis::flow::{Arity, Flow, Place, Set};
 use crate::support::edit::{Builder, for_each_function, split_block};
+use crate::support::graph::{call_at, set_callee};
 use untag_ir::ssa::{
     BlockId, Callee, Clause, FuncId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator,
     Test, Values,
@@ -72,12 +73,16 @@ impl Rewriter<'_> {
 
     fn rewrite(&mut self, program: &mut Program, function: &mut Function, place: Place) {
         let block = &mut function.blocks[place.block];
-        let Some(inst) = block.insts.get_mut(place.index) else {
-            if let Terminator::TailCall(callee, _) = block.end {
-                self.call(program, function, place, callee);
-            }
-            return;
-        };
+        if let Some((callee, args)) = call_at(block, place.index) {
+            let count = match callee {
+                Callee::Direct(_) => return,
+                Callee::Apply => None,
+                Callee::WithContinuation => Some(1),
+                Callee::Closure | Callee::Exact => Some(args.len() - 1),
+            };
+            return self.call(program, function, place, callee, count);
+        }
+        let Some(inst) = block.insts.get_mut(place.index) else { return };
         let mut fold = |inst: &mut Inst, constant: Constant| {
             (inst.op, inst.args) = (Op::Const(program.constants.add(constant)), Values::new());
         };
@@ -108,7 +113,6 @@ impl Rewriter<'_> {
                     fold(inst, length);
                 }
             }
-            Op::Call(callee) => self.call(program, function, place, callee),
             _ => {}
         }
     }
@@ -119,16 +123,9 @@ impl Rewriter<'_> {
         function: &mut Function,
         place: Place,
         callee: Callee,
+        count: Option<usize>,
     ) {
         let block = &function.blocks[place.block];
-        let count = match callee {
-            Callee::Direct(_) => return,
-            Callee::Apply => None,
-            Callee::WithContinuation => Some(1),
-            _ => Some(
-                block.insts.get(place.index).map_or(block.end.args(), |inst| &inst.args).len() - 1,
-            ),
-        };
         let callees = self.flow.operand(place, 0);
         let is_plain = matches!(callee, Callee::Closure | Callee::Exact);
         let limit = if block.is_cold { 1 } else { MAX_TARGETS };
@@ -153,12 +150,8 @@ impl Rewriter<'_> {
             .indirect
             .entry((callees, count))
             .or_insert_with(|| self.flow.closures(callees).all(fits));
-        let block = &mut function.blocks[place.block];
-        match (block.insts.get_mut(place.index), &mut block.end) {
-            _ if !(is_plain && is_exact) => {}
-            (Some(inst), _) => inst.op = Op::Call(Callee::Exact),
-            (None, Terminator::TailCall(callee, _)) => *callee = Callee::Exact,
-            _ => {}
+        if is_plain && is_exact {
+            set_callee(&mut function.blocks[place.block], place.index, Callee::Exact);
         }
     }
 

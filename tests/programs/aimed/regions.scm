@@ -23,8 +23,9 @@
 (define (put! box x n) (if (> n 0) (+ 1 (put! box x (- n 1))) (begin (set-car! box (cons x (car box))) 0)))
 (try (n) (let ((box (list '()))) (turns (i n) (put! box (build i) 1)) box))
 (define shared (list '()))
-(define (put-last! box x n) (garbage 5) (if (> n 99) (+ 1 (put-last! box x (- n 1))) (put! box x n)))
-(try (n) (turns (i n) (put! shared (build i) 1) (put-last! shared (build 2) 1)) shared)
+(define (put-last! x n) (if (> n 99) (+ 1 (put-last! x (- n 1))) (put! shared x n)))
+(try (n) (turns (i n) (put! shared (build i) 1)) shared)
+(try (n) (turns (i n) (put-last! (build i) (- n 3))) (put-last! 0 n) shared)
 
 (define (put-deep! x n) (if (> n 0) (+ 1 (put-deep! x (- n 1))) (begin (set-car! (caaar x) (build 2)) 0)))
 (try (n) (let ((deep (list (list (list (list 0)))))) (turns (i n) (put-deep! deep 1)) deep))

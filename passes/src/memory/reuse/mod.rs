@@ -9,10 +9,10 @@ mod ownership;
 use crate::analysis::Context;
 use crate::analysis::liveness::Liveness;
 use crate::support::edit::Substitution;
-use crate::support::graph::{CallSite, Definitions, Moment};
+use crate::support::graph::{Definitions, Moment, set_callee};
 use ownership::{Ownership, Walk};
 use std::collections::BTreeMap;
-use untag_ir::ssa::{FuncId, Function, Inst, Op, Program, Value};
+use untag_ir::ssa::{Callee, FuncId, Function, Inst, Op, Program, Value};
 use untag_ir::{HashMap, IdMap};
 
 /// Larger functions are left alone, since each owned list costs a walk over the function.
@@ -98,8 +98,11 @@ fn rewrite(function: &mut Function, walks: &[Walk], copies: &HashMap<Owner, Func
 
     // Of two lists that one call is handed, the first walk's is reused.
     for &(at, callee, position) in walks.iter().rev().flat_map(|walk| &walk.handovers) {
-        let index = Some(at.index).filter(|&index| index < function.blocks[at.block].insts.len());
-        CallSite { block: at.block, index, callee }.retarget(function, copies[&(callee, position)]);
+        set_callee(
+            &mut function.blocks[at.block],
+            at.index,
+            Callee::Direct(copies[&(callee, position)]),
+        );
     }
 
     let (definitions, pair) = (Definitions::new(function), Program::pair_layout());

@@ -24,7 +24,7 @@ impl std::ops::AddAssign for Web {
     fn add_assign(&mut self, other: Web) {
         self.layout.join(other.layout);
         self.read.extend(other.read);
-        self.has_variables |= other.has_variables;
+        self.has_variables = self.has_variables || other.has_variables;
     }
 }
 

@@ -15,6 +15,15 @@ pub(crate) fn call_at(block: &Block, index: usize) -> Option<(Callee, &[Value])>
     }
 }
 
+/// Changes whom the call at `index` of `block` calls.
+pub(crate) fn set_callee(block: &mut Block, index: usize, to: Callee) {
+    if let (Some(Inst { op: Op::Call(callee), .. }), _) | (None, Terminator::TailCall(callee, _)) =
+        (block.insts.get_mut(index), &mut block.end)
+    {
+        *callee = to;
+    }
+}
+
 /// Each call that `function` makes, with its block and its index.
 pub(crate) fn calls(
     function: &Function,
@@ -70,11 +79,11 @@ impl CallSite {
     }
 
     pub(crate) fn retarget(self, function: &mut Function, to: FuncId) {
-        let block = &mut function.blocks[self.block];
-        match self.index {
-            Some(index) => block.insts[index].op = Op::Call(Callee::Direct(to)),
-            None => block.end = Terminator::TailCall(Callee::Direct(to), block.end.args().into()),
-        }
+        set_callee(
+            &mut function.blocks[self.block],
+            self.index.unwrap_or(usize::MAX),
+            Callee::Direct(to),
+        );
     }
 }
 

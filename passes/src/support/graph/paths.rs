@@ -53,9 +53,11 @@ impl Moment {
 /// them, and the starts are not.
 #[derive(Default)]
 pub(crate) struct Paths {
-    /// Each stretch of a block: the start that it comes after, if any, and its last moment.
-    stretches: HashMap<BlockId, SmallVec<[(Option<Moment>, Moment); 1]>>,
+    parts: HashMap<BlockId, SmallVec<[Part; 1]>>,
 }
+
+/// Part of one block: the start that it comes after, if any, and its last moment.
+type Part = (Option<Moment>, Moment);
 
 impl Paths {
     /// `None` if the function's entry leads to an end with no start on the way.
@@ -69,7 +71,7 @@ impl Paths {
         while let Some(last) = pending.pop() {
             let earlier = starts.iter().filter(|&&start| start.block == last.block && start < last);
             let start = earlier.max().copied();
-            paths.stretches.entry(last.block).or_default().push((start, last));
+            paths.parts.entry(last.block).or_default().push((start, last));
             if start.is_none() {
                 if last.block == Function::entry() {
                     return None;
@@ -82,17 +84,13 @@ impl Paths {
     }
 
     pub(crate) fn contains(&self, moment: Moment) -> bool {
-        let mut stretches = self.stretches.get(&moment.block).into_iter().flatten();
-        stretches.any(|&(start, last)| start < Some(moment) && moment <= last)
+        let mut parts = self.parts.get(&moment.block).into_iter().flatten();
+        parts.any(|&(start, last)| start < Some(moment) && moment <= last)
     }
 
     /// Whether one of the paths begins at this start.
     pub(crate) fn begins_at(&self, start: Moment) -> bool {
-        self.stretches
-            .get(&start.block)
-            .into_iter()
-            .flatten()
-            .any(|stretch| stretch.0 == Some(start))
+        self.parts.get(&start.block).into_iter().flatten().any(|part| part.0 == Some(start))
     }
 }
 
