@@ -6,6 +6,7 @@
 
 mod code;
 mod counts;
+mod cut;
 mod data;
 mod elf;
 mod fields;
@@ -23,6 +24,7 @@ pub use link::link;
 pub use untag_abi::image::COUNTS_VARIABLE;
 
 use code::Listing;
+use cut::Cut;
 use std::fmt;
 use unit::Unit;
 use untag_ir::ssa::Program;
@@ -55,7 +57,8 @@ impl std::error::Error for Error {}
 
 /// Compiles a program that the verifier accepts and that has no `Op::Generic` left.
 pub fn compile(program: &Program, options: &Options) -> Result<Object, Error> {
-    let (unit, mut data) = Unit::new(program, options)?;
+    let cut = Cut::new(program)?;
+    let (unit, mut data) = Unit::new(&cut, options)?;
     let text = text::lay_out(&unit, unit.compile(Listing::None)?, &mut data)?;
     let image = tables::write(&unit, &text, &mut data)?;
     elf::write(text, data, image).map(Object)
@@ -72,6 +75,6 @@ pub fn emit_asm(program: &Program, options: &Options) -> Result<String, Error> {
 }
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
-    let functions = Unit::new(program, options)?.0.compile(listing)?;
+    let functions = Unit::new(&Cut::new(program)?, options)?.0.compile(listing)?;
     Ok(functions.into_iter().map(|code| code.listing).collect::<Vec<_>>().join("\n"))
 }

@@ -1,6 +1,7 @@
 //! What all the functions of one program are compiled against.
 
 use crate::code::{Code, Listing, Target};
+use crate::cut::Cut;
 use crate::data::Data;
 use crate::fields::Fields;
 use crate::statics::Statics;
@@ -8,11 +9,12 @@ use crate::x64::Isas;
 use crate::{Error, Options, lower, routine};
 use rayon::prelude::*;
 use std::collections::BTreeSet;
-use untag_ir::Id;
 use untag_ir::ssa::{FuncId, LayoutId, Program};
+use untag_ir::{HashSet, Id};
 
 pub(crate) struct Unit<'a> {
     pub program: &'a Program,
+    pub run_once: &'a HashSet<FuncId>,
     pub options: Options,
     pub statics: Statics,
     pub isas: Isas,
@@ -20,13 +22,13 @@ pub(crate) struct Unit<'a> {
 }
 
 impl<'a> Unit<'a> {
-    pub fn new(program: &'a Program, options: &Options) -> Result<(Unit<'a>, Data), Error> {
-        untag_ir::ssa::verify(program).map_err(|error| Error(error.to_string()))?;
+    pub fn new(cut: &'a Cut, options: &Options) -> Result<(Unit<'a>, Data), Error> {
+        let (program, run_once) = (&*cut.program, &cut.run_once);
         let fields = program.layouts.values().map(|layout| Fields::new(program, layout));
         let fields = fields.collect::<Result<_, _>>()?;
         let (statics, data) = Statics::new(program, options)?;
         let isas = Isas::new(options.paranoid)?;
-        Ok((Unit { program, options: *options, statics, isas, fields }, data))
+        Ok((Unit { program, run_once, options: *options, statics, isas, fields }, data))
     }
 
     pub fn fields(&self, layout: LayoutId) -> &Fields {

@@ -111,9 +111,15 @@
     ((_ (name ... . rest) producer)
      (%define-values (name ... . rest) (name ... rest) (name ... rest) producer))))
 
-;; `names` and `(name ...)` are the same list, once whole and once to iterate over.
+;; `names` and `(name ...)` are the same list, once whole and once to iterate over. Selectors cost
+;; nothing once inlined, but each names every variable, so many values go by way of a list.
 (define-syntax %define-values
   (syntax-rules ()
+    ((_ formals (a b c d e f g h i more ...) (name ...) producer)
+     (begin
+       (define remaining (receive formals producer (list name ...)))
+       (define name (let ((first (car remaining))) (set! remaining (cdr remaining)) first))
+       ...))
     ((_ formals names (name ...) producer)
      (begin
        (define select (receive formals producer (lambda (selector) (selector name ...))))

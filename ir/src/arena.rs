@@ -146,6 +146,12 @@ impl<I: Id, T: Clone> IdMap<I, T> {
     pub fn filled(default: T) -> Self {
         Self { entries: Vec::new(), default, key: PhantomData }
     }
+
+    /// Ids mostly come in ascending order, so it makes room for some more.
+    #[cold]
+    fn grow(&mut self, index: usize) {
+        self.entries.resize(index + index / 4 + 16, self.default.clone());
+    }
 }
 
 impl<I: Id, T> Index<I> for IdMap<I, T> {
@@ -161,7 +167,7 @@ impl<I: Id, T: Clone> IndexMut<I> for IdMap<I, T> {
     #[inline]
     fn index_mut(&mut self, id: I) -> &mut T {
         if id.index() >= self.entries.len() {
-            self.entries.resize(id.index() + 1, self.default.clone());
+            self.grow(id.index());
         }
         &mut self.entries[id.index()]
     }

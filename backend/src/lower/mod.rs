@@ -68,6 +68,7 @@ pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
     clif.is_run_once = id == unit.program.main
         && function.insts().count() > MAX_OPTIMISED_MAIN
         && plan.order.iter().all(|&block| plan.latches(block).next().is_none());
+    clif.is_run_once |= unit.run_once.contains(&id);
     let mut lowering = Lowering {
         unit,
         function,

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod building;
 mod claims;
+mod cutting;
 mod failures;
 mod memory;
 mod predicates;

@@ -6,17 +6,22 @@
 
 use super::{BlockId, Function};
 use crate::IdMap;
+use smallvec::SmallVec;
+use std::mem::replace;
 
 #[derive(Clone, Debug)]
 pub struct Dominators {
     order: Vec<BlockId>,
     nodes: IdMap<BlockId, Node>,
+    /// The children of each block, side by side.
+    children: Vec<BlockId>,
 }
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default)]
 struct Node {
     parent: Option<BlockId>,
-    children: Vec<BlockId>,
+    first_child: u32,
+    child_count: u32,
     /// The subtree is `size` numbers from `first` in a preorder of the tree, and empty if unreached.
     first: u32,
     size: u32,
@@ -34,17 +39,22 @@ impl Dominators {
             nodes[block].size += 1;
             if let Some(parent) = nodes[block].parent {
                 nodes[parent].size += nodes[block].size;
+                nodes[parent].child_count += 1;
             }
         }
-        for &block in &order[1..] {
+        let (mut children, mut taken) = (vec![Function::entry(); order.len()], 0);
+        for &block in &order {
+            nodes[block].first_child = taken;
+            taken += std::mem::take(&mut nodes[block].child_count);
             let Some(parent) = nodes[block].parent else { continue };
-            nodes[block].first = match nodes[parent].children.last() {
-                Some(&sibling) => nodes[sibling].first + nodes[sibling].size,
-                None => nodes[parent].first + 1,
-            };
-            nodes[parent].children.push(block);
+            let Node { first_child, child_count, first, .. } = nodes[parent];
+            let place = (first_child + child_count) as usize;
+            let sibling = (child_count > 0).then(|| nodes[children[place - 1]]);
+            nodes[block].first = sibling.map_or(first + 1, |sibling| sibling.first + sibling.size);
+            children[place] = block;
+            nodes[parent].child_count += 1;
         }
-        Dominators { order, nodes }
+        Dominators { order, nodes, children }
     }
 
     /// The reachable blocks in reverse postorder, so each comes after its dominators.
@@ -59,7 +69,8 @@ impl Dominators {
 
     /// The blocks that `block` immediately dominates, in reverse postorder.
     pub fn children(&self, block: BlockId) -> &[BlockId] {
-        &self.nodes[block].children
+        let Node { first_child, child_count, .. } = self.nodes[block];
+        &self.children[first_child as usize..][..child_count as usize]
     }
 
     pub fn is_reachable(&self, block: BlockId) -> bool {
@@ -74,28 +85,33 @@ impl Dominators {
 }
 
 /// A depth-first search of the graph. Its tables go by the number that it gave each block.
-#[derive(Default)]
 struct Search {
     blocks: Vec<BlockId>,
     parents: Vec<usize>,
-    predecessors: Vec<Vec<usize>>,
+    /// Without the parent.
+    predecessors: Vec<SmallVec<[u32; 4]>>,
 }
 
 impl Search {
     fn new(function: &Function) -> Search {
-        let mut search = Search::default();
+        let count = function.blocks.len();
+        let mut search = Search {
+            blocks: Vec::with_capacity(count),
+            parents: Vec::with_capacity(count),
+            predecessors: Vec::with_capacity(count),
+        };
         let mut numbers: IdMap<BlockId, Option<usize>> = IdMap::default();
         let mut edges = vec![(0, Function::entry())];
         while let Some((from, block)) = edges.pop() {
             if let Some(number) = numbers[block] {
-                search.predecessors[number].push(from);
+                search.predecessors[number].push(from as u32);
                 continue;
             }
             let number = search.blocks.len();
             numbers[block] = Some(number);
             search.blocks.push(block);
             search.parents.push(from);
-            search.predecessors.push(vec![from]);
+            search.predecessors.push(SmallVec::new());
             edges.extend(function.blocks[block].end.successors().iter().map(|&to| (number, to)));
         }
         search
@@ -110,17 +126,20 @@ impl Search {
             path: Vec::new(),
         };
         let mut dominators = vec![0; count];
-        let mut waiting: Vec<Vec<usize>> = vec![Vec::new(); count];
+        // For each semidominator a linked list of nodes, which the root's number ends.
+        let (mut first_waiting, mut next_waiting) = (vec![0; count], vec![0; count]);
         for node in (1..count).rev() {
+            let parent = self.parents[node];
+            forest.semidominators[node] = parent;
             for &predecessor in &self.predecessors[node] {
-                let best = forest.best_above(predecessor);
+                let best = forest.best_above(predecessor as usize);
                 forest.semidominators[node] =
                     forest.semidominators[node].min(forest.semidominators[best]);
             }
-            waiting[forest.semidominators[node]].push(node);
-            let parent = self.parents[node];
+            next_waiting[node] = replace(&mut first_waiting[forest.semidominators[node]], node);
             forest.ancestors[node] = Some(parent);
-            for below in std::mem::take(&mut waiting[parent]) {
+            while let below @ 1.. = first_waiting[parent] {
+                first_waiting[parent] = next_waiting[below];
                 let best = forest.best_above(below);
                 let is_bypassed = forest.semidominators[best] < forest.semidominators[below];
                 dominators[below] = if is_bypassed { best } else { parent };

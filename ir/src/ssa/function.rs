@@ -1,7 +1,7 @@
 //! Functions, their blocks and their values.
 
 use super::{Inst, SiteId, Terminator};
-use crate::{Arena, Id, IdMap, Kinds, Name, Rep, define_id};
+use crate::{Arena, Id, Kinds, Name, Rep, define_id};
 
 define_id!(pub Value, "v");
 define_id!(pub BlockId, "b");
@@ -45,27 +45,33 @@ impl Function {
         Function { name, returns, values: Arena::default(), blocks: Arena::default() }
     }
 
+    #[inline]
     pub fn entry() -> BlockId {
         BlockId::from_index(0)
     }
 
+    #[inline]
     pub fn is_removed(&self) -> bool {
         self.blocks.is_empty()
     }
 
+    #[inline]
     pub fn params(&self) -> &[Value] {
         &self.blocks[Self::entry()].params
     }
 
+    #[inline]
     pub fn rep(&self, value: Value) -> Rep {
         self.values[value].rep
     }
 
+    #[inline]
     pub fn kinds(&self, value: Value) -> Kinds {
         self.values[value].kinds
     }
 
     /// A value about which nothing is known but its representation.
+    #[inline]
     pub fn add_value(&mut self, rep: Rep) -> Value {
         self.values.alloc(ValueData { rep, kinds: rep.kinds() })
     }
@@ -93,26 +99,18 @@ impl Function {
 
     /// As [`Self::reverse_postorder`], with each block's successors preferred as `sort` leaves them.
     pub fn reverse_postorder_by(&self, sort: impl Fn(&mut [BlockId])) -> Vec<BlockId> {
-        let successors_of = |block: BlockId| {
-            let mut successors = self.blocks[block].end.successors();
-            sort(&mut successors);
-            successors
-        };
-        let mut seen: IdMap<BlockId, bool> = IdMap::default();
+        let mut is_seen = vec![false; self.blocks.len()];
         let mut order = Vec::with_capacity(self.blocks.len());
-        let mut stack = vec![(Self::entry(), successors_of(Self::entry()))];
-        seen[Self::entry()] = true;
-        while let Some((block, successors)) = stack.last_mut() {
-            match successors.pop() {
-                Some(next) if seen[next] => {}
-                Some(next) => {
-                    seen[next] = true;
-                    stack.push((next, successors_of(next)));
-                }
-                None => {
-                    order.push(*block);
-                    stack.pop();
-                }
+        // Each block to enter, or with `true` to leave.
+        let mut pending = vec![(Self::entry(), false)];
+        while let Some((block, is_done)) = pending.pop() {
+            if is_done {
+                order.push(block);
+            } else if !std::mem::replace(&mut is_seen[block.index()], true) {
+                let mut successors = self.blocks[block].end.successors();
+                sort(&mut successors);
+                pending.push((block, true));
+                successors.iter().for_each(|&next| pending.push((next, false)));
             }
         }
         order.reverse();

@@ -4,7 +4,7 @@
 
 use super::{BlockId, FuncId, GlobalId, LayoutId, ShapeId, SiteId, Value};
 use crate::{ConstId, Kinds, Name, Prim, Rep};
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 
 pub type Values = SmallVec<[Value; 4]>;
 
@@ -144,7 +144,7 @@ impl Op {
 
 impl Inst {
     pub fn new(op: Op, args: &[Value], results: &[Value], site: SiteId) -> Inst {
-        Inst { op, args: args.into(), results: results.into(), site }
+        Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), site }
     }
 }
 
@@ -159,6 +159,7 @@ impl Elements {
 }
 
 impl Terminator {
+    #[inline]
     pub fn args(&self) -> &[Value] {
         match self {
             Terminator::Jump(_, args)
@@ -173,6 +174,7 @@ impl Terminator {
         }
     }
 
+    #[inline]
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
             Terminator::Jump(_, args)
@@ -187,10 +189,13 @@ impl Terminator {
         }
     }
 
+    #[inline]
     pub fn successors(&self) -> SmallVec<[BlockId; 4]> {
         match self {
-            Terminator::Jump(target, _) => smallvec![*target],
-            Terminator::Branch(_, then, otherwise) => smallvec![*then, *otherwise],
+            Terminator::Jump(target, _) => SmallVec::from_buf_and_len([*target; 4], 1),
+            Terminator::Branch(_, then, otherwise) => {
+                SmallVec::from_buf_and_len([*then, *otherwise, *then, *then], 2)
+            }
             Terminator::Switch(_, cases, default) => {
                 cases.iter().map(|case| case.1).chain([*default]).collect()
             }

@@ -95,13 +95,13 @@ impl Solver<'_> {
         let [pairs, elements] = *self.calls.helpers.entry(rule).or_insert_with(|| {
             let nodes = [self.graph.add_node(Kinds::PAIR), self.graph.add_node(Kinds::ANY)];
             self.graph.watch(nodes[0], rule);
+            self.graph.connect(&mut self.heap, list, nodes[0]);
             nodes
         });
-        self.connect(list, pairs);
-        let pair = ObjectKind::Fixed(self.program.layouts[Program::pair_layout()].shape);
-        self.access(pairs, pair, |solver, fields| {
-            solver.connect_all(&[fields[0].read, fields[1].read], &[elements, pairs])
-        });
+        for pair in self.fixed_newcomers(rule, Program::pair_layout(), self.graph.set(pairs)) {
+            let fields = &self.heap.objects[pair].fields;
+            self.connect_all(&[fields[0].read, fields[1].read], &[elements, pairs]);
+        }
         elements
     }
 

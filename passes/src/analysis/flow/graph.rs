@@ -5,7 +5,7 @@ use super::sets::Set;
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 use untag_ir::ssa::{ShapeId, SiteId};
-use untag_ir::{Arena, HashSet, Kinds, define_id};
+use untag_ir::{Arena, Kinds, define_id};
 
 define_id!(pub(super) Node, "n");
 define_id!(
@@ -41,7 +41,6 @@ impl NodeData {
 #[derive(Default)]
 pub(super) struct Graph {
     pub(super) nodes: Arena<Node, NodeData>,
-    edges: HashSet<(Node, Node)>,
     grown: VecDeque<Node>,
 }
 
@@ -78,8 +77,9 @@ impl Graph {
         }
     }
 
+    /// A repeated edge only wastes time, so each rule adds its edges once and none is looked up.
     pub(super) fn connect(&mut self, heap: &mut Heap, from: Node, to: Node) {
-        if from != to && self.edges.insert((from, to)) {
+        if from != to {
             self.nodes[from].successors.push(to);
             self.include(heap, to, self.set(from));
         }

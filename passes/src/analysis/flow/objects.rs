@@ -2,10 +2,10 @@
 
 use super::graph::{Node, Rule};
 use super::heap::{Arity, Field, Object, ObjectKind};
-use super::rules::Solver;
+use super::rules::{Objects, Solver};
 use super::sets::Set;
 use super::signs::Sign;
-use smallvec::SmallVec;
+use std::mem::replace;
 use untag_ir::ssa::{LayoutId, Program, ShapeId};
 use untag_ir::{ConstId, Constant, Kinds};
 
@@ -17,32 +17,33 @@ const MAX_SPINE: usize = 8;
 const MAX_LITERAL_PARTS: usize = 10_000;
 
 impl Solver<'_> {
-    pub(super) fn access(
-        &mut self,
-        holder: Node,
-        kind: ObjectKind,
-        mut visit: impl FnMut(&mut Self, &[Field]),
-    ) {
-        for object in self.objects(holder) {
-            if self.heap.objects[object].kind == kind {
-                let fields: SmallVec<[Field; 8]> = self.heap.objects[object].fields[..].into();
-                visit(self, &fields);
-            }
-        }
+    /// The objects of a kind in `holder` that were not there when the rule last looked.
+    pub(super) fn newcomers(&mut self, rule: Rule, holder: Set, kind: ObjectKind) -> Objects {
+        let seen = Set { members: replace(&mut self.seen[rule], holder.members), ..holder };
+        let (now, seen) = (self.heap.members(holder), self.heap.members(seen));
+        let new = now.iter().copied().filter(|object| seen.binary_search(object).is_err());
+        new.filter(|&object| self.heap.objects[object].kind == kind).collect()
     }
 
-    pub(super) fn access_fixed(
-        &mut self,
-        rule: Rule,
-        layout: LayoutId,
-        holder: Node,
-        mut visit: impl FnMut(&mut Self, &[Field]),
-    ) {
-        if self.program.shape_of(layout).rep() == untag_ir::Rep::Procedure {
-            let object = self.fixed_object(rule, layout);
-            visit(self, &self.heap.objects[object].fields.clone());
-        } else {
-            self.access(holder, ObjectKind::Fixed(self.program.layouts[layout].shape), visit);
+    /// As [`Self::newcomers`], for a layout. The closures of one lambda are one object.
+    pub(super) fn fixed_newcomers(&mut self, rule: Rule, layout: LayoutId, holder: Set) -> Objects {
+        if self.program.shape_of(layout).rep() != untag_ir::Rep::Procedure {
+            return self.newcomers(
+                rule,
+                holder,
+                ObjectKind::Fixed(self.program.layouts[layout].shape),
+            );
+        }
+        let object = self.fixed_object(rule, layout);
+        let only = self.heap.only(object);
+        self.newcomers(rule, only, self.heap.objects[object].kind)
+    }
+
+    /// Loads a field into the sole result, or with none stores the last operand.
+    pub(super) fn access(&mut self, field: Field, args: &[Node], results: &[Node]) {
+        match results.first() {
+            Some(&result) => self.connect(field.read, result),
+            None => self.connect(args[args.len() - 1], field.write),
         }
     }
 

@@ -5,7 +5,7 @@ use super::calls::Calls;
 use super::graph::{Graph, Node, Rule};
 use super::heap::{Heap, Object, ObjectKind};
 use super::objects::element_field;
-use super::sets::Set;
+use super::sets::{Members, Set};
 use super::signs::Sign;
 use super::{Flow, Place};
 use smallvec::SmallVec;
@@ -19,6 +19,7 @@ use untag_ir::{Arena, ConstId, HashMap, IdMap, Kinds, Prim};
 const PRECISION_BUDGET: usize = 600_000;
 
 pub(super) type Operands = SmallVec<[Node; 4]>;
+pub(super) type Objects = SmallVec<[Object; 8]>;
 
 pub(super) struct Solver<'a> {
     pub(super) program: &'a Program,
@@ -29,6 +30,8 @@ pub(super) struct Solver<'a> {
     rules: Arena<Rule, Place>,
     queue: VecDeque<Rule>,
     is_queued: IdMap<Rule, bool>,
+    /// The objects whose fields each rule has connected.
+    pub(super) seen: IdMap<Rule, Option<Members>>,
     globals: HashMap<GlobalId, Node>,
     pub(super) closures: HashMap<ShapeId, Object>,
     pub(super) literals: HashMap<ConstId, Object>,
@@ -53,6 +56,7 @@ impl<'a> Solver<'a> {
             rules: Arena::default(),
             queue: VecDeque::new(),
             is_queued: IdMap::default(),
+            seen: IdMap::default(),
             globals: HashMap::default(),
             closures: HashMap::default(),
             literals: HashMap::default(),
@@ -91,7 +95,7 @@ impl<'a> Solver<'a> {
         self.include(node, set);
     }
 
-    pub(super) fn objects(&self, node: Node) -> SmallVec<[Object; 8]> {
+    pub(super) fn objects(&self, node: Node) -> Objects {
         self.heap.members(self.graph.set(node)).into()
     }
 
@@ -155,9 +159,10 @@ impl<'a> Solver<'a> {
             Terminator::Return(_) => self.connect_all(&args, &returns),
             Terminator::TailCall(callee, _) => self.call(rule, *callee, &args, &returns),
             Terminator::Resume(_) => {
-                self.access(args[0], ObjectKind::Continuation, |solver, fields| {
-                    solver.connect(args[1], fields[0].write);
-                })
+                let holder = self.graph.set(args[0]);
+                for object in self.newcomers(rule, holder, ObjectKind::Continuation) {
+                    self.access(self.heap.objects[object].fields[0], &args, &[]);
+                }
             }
             Terminator::Fail(..) => self.connect_all(&args, &[self.failures]),
             Terminator::Unreachable => {}
@@ -203,12 +208,10 @@ impl<'a> Solver<'a> {
                 self.heap.only(object)
             }
             Op::Get(layout, field) | Op::Set(layout, field) => {
-                return self.access_fixed(rule, layout, args[0], |solver, fields| {
-                    match results.first() {
-                        Some(&result) => solver.connect(fields[field as usize].read, result),
-                        None => solver.connect(args[1], fields[field as usize].write),
-                    }
-                });
+                for object in self.fixed_newcomers(rule, layout, self.graph.set(args[0])) {
+                    self.access(self.heap.objects[object].fields[field as usize], args, &results);
+                }
+                return;
             }
             Op::NewVector(_) => {
                 let object = self.vector_object(Some(args.len() as i64), args.len());
@@ -228,12 +231,11 @@ impl<'a> Solver<'a> {
             }
             Op::VectorGet(_) | Op::VectorSet(_) => {
                 let index = constant_operand(self, 1);
-                return self.access(args[0], ObjectKind::Vector, |solver, fields| {
-                    match results.first() {
-                        Some(&result) => solver.connect(element_field(fields, index).read, result),
-                        None => solver.connect(args[2], element_field(fields, index).write),
-                    }
-                });
+                for object in self.newcomers(rule, self.graph.set(args[0]), ObjectKind::Vector) {
+                    let field = element_field(&self.heap.objects[object].fields, index);
+                    self.access(field, args, &results);
+                }
+                return;
             }
             Op::GlobalGet(global) | Op::GlobalSet(global) => {
                 let node =
@@ -263,13 +265,11 @@ fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
     use untag_ir::ssa::Callee::Direct;
     match (block.insts.get(index).map(|inst| inst.op), &block.end) {
         (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
-        (Some(Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) | Op::Tag | Op::Untag), _)
-        | (Some(Op::Call(Direct(_)) | Op::GlobalSet(_) | Op::CheckRange), _)
-        | (
-            None,
-            Terminator::Jump(..) | Terminator::Return(_) | Terminator::TailCall(Direct(_), _),
-        ) => 0,
-        _ => 1,
+        (Some(Op::Call(Direct(_))), _) | (None, Terminator::TailCall(Direct(_), _)) => 0,
+        (Some(Op::Is(..) | Op::Check(_) | Op::Call(_)), _)
+        | (Some(Op::Get(..) | Op::Set(..) | Op::VectorGet(_) | Op::VectorSet(_)), _)
+        | (None, Terminator::Branch(..) | Terminator::TailCall(..) | Terminator::Resume(_)) => 1,
+        _ => 0,
     }
 }
 

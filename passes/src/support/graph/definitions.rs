@@ -17,7 +17,7 @@ impl Definitions {
 
     pub(crate) fn record(&mut self, inst: &Inst) {
         if let [result] = inst.results[..] {
-            self.insts[result] = Some((inst.op, inst.args.clone()));
+            self.insts[result] = Some((inst.op, Values::from_slice(&inst.args)));
         }
     }
 
