@@ -35,6 +35,8 @@ use untag_ir::ssa::Program;
 pub struct Options {
     /// Asserts what the passes claim, collects very often and poisons freed memory.
     pub paranoid: bool,
+    /// Proves, wherever memory is given up with no collection, that nothing reaches it.
+    pub audit: bool,
     /// Makes the program write its [`Counts`] when it ends.
     pub counting: bool,
 }
@@ -57,7 +59,7 @@ impl std::error::Error for Error {}
 
 /// Compiles a program that the verifier accepts and that has no `Op::Generic` left.
 pub fn compile(program: &Program, options: &Options) -> Result<Object, Error> {
-    let cut = Cut::new(program)?;
+    let cut = Cut::new(program, options)?;
     let (unit, mut data) = Unit::new(&cut, options)?;
     let text = text::lay_out(&unit, unit.compile(Listing::None)?, &mut data)?;
     let image = tables::write(&unit, &text, &mut data)?;
@@ -75,6 +77,6 @@ pub fn emit_asm(program: &Program, options: &Options) -> Result<String, Error> {
 }
 
 fn list(program: &Program, options: &Options, listing: Listing) -> Result<String, Error> {
-    let functions = Unit::new(&Cut::new(program)?, options)?.0.compile(listing)?;
+    let functions = Unit::new(&Cut::new(program, options)?, options)?.0.compile(listing)?;
     Ok(functions.into_iter().map(|code| code.listing).collect::<Vec<_>>().join("\n"))
 }

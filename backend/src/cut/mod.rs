@@ -10,7 +10,7 @@ mod packs;
 mod parts;
 mod write;
 
-use crate::Error;
+use crate::{Error, Options};
 use parts::{Part, Parts};
 use std::borrow::Cow;
 use untag_ir::ssa::{FuncId, Function, Inst, Op, Program, verify};
@@ -26,23 +26,24 @@ pub(crate) struct Cut<'a> {
 }
 
 impl<'a> Cut<'a> {
-    pub fn new(whole: &'a Program) -> Result<Cut<'a>, Error> {
+    pub fn new(whole: &'a Program, options: &Options) -> Result<Cut<'a>, Error> {
         verify(whole).map_err(|error| Error(error.to_string()))?;
         let mut cut = Cut { program: Cow::Borrowed(whole), run_once: HashSet::default() };
         for (id, function) in whole.live_functions() {
             if function.blocks.values().map(parts::size).sum::<usize>() > MAX_WHOLE {
-                cut.function(id, function.clone());
+                cut.function(id, function.clone(), options);
             }
         }
         debug_assert_eq!(verify(&cut.program), Ok(()));
         Ok(cut)
     }
 
-    fn function(&mut self, id: FuncId, mut function: Function) {
+    fn function(&mut self, id: FuncId, mut function: Function, options: &Options) {
         let program = self.program.to_mut();
         let parts = Parts::choose(&mut function);
-        let packing = packs::pack(program, &mut function, &parts);
-        leave_frame(&mut function, &parts, packing);
+        // A record holds its values past their last uses, which an audit would take for a fault.
+        let packing = (!options.audit).then(|| packs::pack(program, &mut function, &parts));
+        leave_frame(&mut function, &parts, packing.unwrap_or_default());
         let ids = write::write(program, id, function, &parts);
         if id == program.main {
             let once = parts.all.iter().filter(|(_, part)| !part.repeats);

@@ -4,7 +4,7 @@
 //! take quadratic time. A record is never stored to, so a continuation that returns twice sees the
 //! same values as it would in a frame.
 
-use super::parts::{Part, Parts, uses};
+use super::parts::{Part, Parts};
 use untag_ir::ssa::{Function, Inst, Layout, Op, Program, Shape, ShapeKind, Value};
 use untag_ir::{HashMap, HashSet, IdMap, Rep};
 
@@ -85,7 +85,7 @@ impl Crossings {
             pending.extend(&children[part]);
             path.truncate(depth[part]);
             path.push(part);
-            for value in parts.all[part].blocks.iter().flat_map(|&id| uses(&function.blocks[id])) {
+            for value in parts.all[part].blocks.iter().flat_map(|&id| function.blocks[id].uses()) {
                 let Some(home) = homes[value].filter(|&home| home != part) else { continue };
                 let receiver = path[depth[home] + 1];
                 crossings.receivers.insert((part, value), receiver);

@@ -1,6 +1,6 @@
 //! Chooses the parts of a function. Each is entered only at its head, and only by jumps.
 
-use untag_ir::ssa::{Block, BlockId, Dominators, Function, Op, Terminator, Value};
+use untag_ir::ssa::{Block, BlockId, Dominators, Function, Loops, Op, Terminator, Value};
 use untag_ir::{Arena, IdMap, define_id};
 
 define_id!(pub(super) Part, "p");
@@ -38,7 +38,7 @@ impl Parts {
             }
         }
         let mut is_head = heavy_subtrees(function);
-        let (dominators, in_loop) = (Dominators::new(function), in_loop(function));
+        let (dominators, depth) = (Dominators::new(function), Loops::new(function).depth);
         loop {
             let mut parts = Parts { all: Arena::default(), of: IdMap::default() };
             let mut is_settled = true;
@@ -50,7 +50,7 @@ impl Parts {
                 };
                 parts.of[block] = Some(part);
                 parts.all[part].blocks.push(block);
-                parts.all[part].repeats |= in_loop[block];
+                parts.all[part].repeats |= depth[block] > 0;
                 // A jump from another part makes its target a head.
                 if let Terminator::Jump(target, _) = function.blocks[block].end
                     && dominators.parent(target).is_some_and(|above| parts.of(above) != part)
@@ -86,13 +86,9 @@ impl Parts {
     }
 }
 
-pub(super) fn uses(block: &Block) -> impl Iterator<Item = Value> {
-    block.insts.iter().flat_map(|inst| &inst.args).chain(block.end.args()).copied()
-}
-
 /// Heads for the subtrees of dominators that are large enough, from the leaves up.
 fn heavy_subtrees(function: &mut Function) -> IdMap<BlockId, bool> {
-    let (dominators, in_loop) = (Dominators::new(function), in_loop(function));
+    let (dominators, depth) = (Dominators::new(function), Loops::new(function).depth);
     let (mut is_head, mut below): (IdMap<BlockId, bool>, IdMap<BlockId, usize>) =
         Default::default();
     let mut follows_test = IdMap::filled(true);
@@ -104,7 +100,7 @@ fn heavy_subtrees(function: &mut Function) -> IdMap<BlockId, bool> {
     for &block in dominators.order().iter().rev() {
         let Some(parent) = dominators.parent(block) else { continue };
         let total = below[block] + size(&function.blocks[block]);
-        if total < if in_loop[block] { SIZE_IN_LOOP } else { SIZE } {
+        if total < if depth[block] > 0 { SIZE_IN_LOOP } else { SIZE } {
             below[parent] += total;
         } else if follows_test[block] {
             is_head[split(function, block, 0)] = true;
@@ -113,11 +109,6 @@ fn heavy_subtrees(function: &mut Function) -> IdMap<BlockId, bool> {
         }
     }
     is_head
-}
-
-fn in_loop(function: &Function) -> IdMap<BlockId, bool> {
-    let _ = function;
-    IdMap::default()
 }
 
 /// Moves the instructions of `block` from `index` on, and its terminator, to a new block.

@@ -1,6 +1,6 @@
 //! Makes a function of each part.
 
-use super::parts::{Part, Parts, uses};
+use super::parts::{Part, Parts};
 use untag_ir::ssa::{
     BlockId, Callee, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
 };
@@ -40,7 +40,7 @@ fn inputs(whole: &Function, parts: &Parts) -> IdMap<Part, Vec<Value>> {
     let mut callers: IdMap<Part, Vec<Part>> = IdMap::default();
     let mut pending: Vec<(Part, Value)> = Vec::new();
     for (part, id) in parts.blocks() {
-        pending.extend(uses(&whole.blocks[id]).map(|value| (part, value)));
+        pending.extend(whole.blocks[id].uses().map(|value| (part, value)));
         if let Terminator::Jump(target, _) = whole.blocks[id].end {
             let callers = &mut callers[parts.of(target)];
             callers.extend((callers.last() != Some(&part)).then_some(part));

@@ -35,7 +35,7 @@ pub(crate) enum Clause {
 }
 
 /// The empty signature is that of a function that never returns, and the least.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Signature {
     pub(crate) clauses: BTreeSet<Clause>,
 }
@@ -104,7 +104,7 @@ impl Signature {
     /// Returns whether it grew.
     pub(super) fn absorb(&mut self, other: &Signature) -> bool {
         let before = self.clauses.len();
-        self.clauses.extend(&other.clauses);
+        self.clauses = &self.clauses | &other.clauses;
         self.clauses.len() > before
     }
 
