@@ -1,7 +1,8 @@
 //! Functions, their blocks and their values.
 
 use super::{Inst, SiteId, Terminator};
-use crate::{Arena, Id, Kinds, Name, Rep, define_id};
+use crate::{Arena, Id, IdMap, Kinds, Name, Rep, define_id};
+use smallvec::SmallVec;
 
 define_id!(pub Value, "v");
 define_id!(pub BlockId, "b");
@@ -38,7 +39,7 @@ pub struct Function {
 }
 
 /// The reachable blocks that lead to each block, each once.
-pub type Predecessors = IdMap<BlockId, Vec<BlockId>>;
+pub type Predecessors = IdMap<BlockId, SmallVec<[BlockId; 4]>>;
 
 impl Block {
     /// The operands of its instructions and of its terminator.

@@ -39,7 +39,7 @@ impl Loops {
         order.iter().enumerate().for_each(|(index, &block)| position[block] = index);
         let (mut loops, mut seen) = (Loops::default(), IdMap::default());
         for header in order {
-            let mut latches = predecessors[header].clone();
+            let mut latches = predecessors[header].to_vec();
             latches.retain(|&from| position[from] >= position[header]);
             loops.is_header[header] = !latches.is_empty();
             if loops.is_header[header] && loops.depth[header] < MAX_DEPTH {

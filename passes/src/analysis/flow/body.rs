@@ -50,6 +50,7 @@ impl Solver<'_> {
                     self.narrow(fact, &mut current);
                 }
             }
+            body.operands[id].reserve_exact(block.insts.len() + 1);
             for inst in &block.insts {
                 body.operands[id].push(operands(&inst.args, &current));
                 for fact in facts::after_inst(inst, function, &definitions) {

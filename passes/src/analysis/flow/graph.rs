@@ -24,24 +24,35 @@ pub(super) struct Filter {
 pub(super) struct NodeData {
     set: Set,
     pub(super) filter: Filter,
-    pub(super) successors: SmallVec<[Node; 2]>,
-    watchers: SmallVec<[Rule; 2]>,
+    pub(super) successors: SmallVec<[Node; 4]>,
+    watchers: SmallVec<[Rule; 4]>,
     /// The instruction that makes this node's values, when they do not flow in from elsewhere.
     pub(super) source: Option<SiteId>,
     is_queued: bool,
+    /// How often its set has been passed on.
+    turns: u8,
 }
 
 impl NodeData {
     pub(super) fn new(filter: Filter) -> NodeData {
         let (successors, watchers) = (SmallVec::new(), SmallVec::new());
-        NodeData { set: Set::EMPTY, filter, successors, watchers, source: None, is_queued: false }
+        NodeData {
+            set: Set::EMPTY,
+            filter,
+            successors,
+            watchers,
+            source: None,
+            is_queued: false,
+            turns: 0,
+        }
     }
 }
 
 #[derive(Default)]
 pub(super) struct Graph {
     pub(super) nodes: Arena<Node, NodeData>,
-    grown: VecDeque<Node>,
+    /// By the logarithm of their turns. A set that keeps growing waits, and passes on much at once.
+    grown: [VecDeque<Node>; u8::BITS as usize + 1],
 }
 
 impl Graph {
@@ -72,7 +83,7 @@ impl Graph {
         if grown != data.set {
             data.set = grown;
             if !std::mem::replace(&mut data.is_queued, true) {
-                self.grown.push_back(node);
+                self.grown[(u32::from(data.turns) + 1).ilog2() as usize].push_back(node);
             }
         }
     }
@@ -85,15 +96,20 @@ impl Graph {
         }
     }
 
-    /// Propagates until nothing grows, and reports the rules that read a set which did.
-    pub(super) fn propagate(&mut self, heap: &mut Heap, mut wake: impl FnMut(Rule)) {
+    /// Passes on the sets that have had the fewest turns, and reports the rules that read them.
+    /// Returns whether others still wait.
+    pub(super) fn propagate(&mut self, heap: &mut Heap, mut wake: impl FnMut(Rule)) -> bool {
+        let level = self.grown.iter().position(|nodes| !nodes.is_empty()).unwrap_or(0);
         loop {
             while let Some((from, to)) = heap.pending_edges.pop() {
                 self.connect(heap, from, to);
             }
-            let Some(node) = self.grown.pop_front() else { return };
-            self.nodes[node].is_queued = false;
-            self.nodes[node].watchers.iter().copied().for_each(&mut wake);
+            let Some(node) = self.grown[..=level].iter_mut().find_map(VecDeque::pop_front) else {
+                return self.grown.iter().any(|nodes| !nodes.is_empty());
+            };
+            let data = &mut self.nodes[node];
+            (data.is_queued, data.turns) = (false, data.turns.saturating_add(1));
+            data.watchers.iter().copied().for_each(&mut wake);
             for index in 0..self.nodes[node].successors.len() {
                 self.include(heap, self.nodes[node].successors[index], self.set(node));
             }

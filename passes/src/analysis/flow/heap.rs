@@ -197,14 +197,20 @@ impl Heap {
         };
         let mut all: Vec<(Sort, Object)> =
             self.members(a).iter().chain(self.members(b)).map(with_sort).collect();
-        all.sort_unstable();
+        // Each set is in this order already, so this is one merge.
+        all.sort();
         all.dedup();
         let mut kept = Vec::with_capacity(all.len());
         for alike in all.chunk_by(|x, y| x.0 == y.0) {
-            let objects: Vec<Object> = alike.iter().map(|entry| entry.1).collect();
-            kept.extend(self.summarise(alike[0].0, objects, nodes));
+            match alike {
+                [(_, only)] => kept.push(*only),
+                _ => kept.extend(self.summarise(
+                    alike[0].0,
+                    alike.iter().map(|e| e.1).collect(),
+                    nodes,
+                )),
+            }
         }
-        kept.sort_unstable();
         self.interner.intern(&kept)
     }
 

@@ -21,8 +21,8 @@ impl Solver<'_> {
     pub(super) fn newcomers(&mut self, rule: Rule, holder: Set, kind: ObjectKind) -> Objects {
         let seen = Set { members: replace(&mut self.seen[rule], holder.members), ..holder };
         let (now, seen) = (self.heap.members(holder), self.heap.members(seen));
-        let new = now.iter().copied().filter(|object| seen.binary_search(object).is_err());
-        new.filter(|&object| self.heap.objects[object].kind == kind).collect()
+        let alike = now.iter().copied().filter(|&object| self.heap.objects[object].kind == kind);
+        alike.filter(|object| !seen.contains(object)).collect()
     }
 
     /// As [`Self::newcomers`], for a layout. The closures of one lambda are one object.

@@ -67,12 +67,12 @@ impl<'a> Solver<'a> {
         solver.enter_failure_handler();
         loop {
             let Solver { graph, heap, queue, is_queued, .. } = &mut solver;
-            graph.propagate(heap, |rule| {
+            let has_more = graph.propagate(heap, |rule| {
                 if !std::mem::replace(&mut is_queued[rule], true) {
                     queue.push_back(rule);
                 }
             });
-            if solver.queue.is_empty() && !solver.serve_crowds() {
+            if solver.queue.is_empty() && !solver.serve_crowds() && !has_more {
                 return Flow { graph: solver.graph, heap: solver.heap, bodies: solver.bodies };
             }
             while let Some(rule) = solver.queue.pop_front() {
@@ -121,10 +121,11 @@ impl<'a> Solver<'a> {
         if std::mem::replace(&mut self.body(function).is_reached[block], true) {
             return;
         }
-        for index in 0..self.body(function).operands[block].len() {
+        let data = &self.program.functions[function].blocks[block];
+        let steps = self.bodies[function].iter().flat_map(|body| &body.operands[block]);
+        for (index, operands) in steps.enumerate() {
+            let Some(watched) = watched_operands(data, index) else { continue };
             let rule = self.rules.alloc(Place { function, block, index });
-            let operands = self.body(function).operands[block][index].clone();
-            let watched = watched_operands(&self.program.functions[function].blocks[block], index);
             operands.iter().take(watched).for_each(|&node| self.graph.watch(node, rule));
             self.is_queued[rule] = true;
             self.queue.push_back(rule);
@@ -134,11 +135,11 @@ impl<'a> Solver<'a> {
     fn evaluate(&mut self, rule: Rule) {
         let Place { function, block: id, index } = self.rules[rule];
         let block = &self.program.functions[function].blocks[id];
-        let args = self.body(function).operands[id][index].clone();
+        let args = Operands::from_slice(&self.body(function).operands[id][index]);
         if let Some(inst) = block.insts.get(index) {
             return self.evaluate_inst(rule, function, inst, &args);
         }
-        let returns = self.body(function).returns.clone();
+        let returns = Operands::from_slice(&self.body(function).returns);
         match &block.end {
             Terminator::Jump(target, _) => {
                 self.reach(function, *target);
@@ -260,17 +261,19 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// How many of the first operands decide what the rule does. The others only flow.
-fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
+/// How many of the first operands decide what the rule does. The others only flow. A coercion
+/// needs no rule, since its result has its operand's node.
+fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> Option<usize> {
     use untag_ir::ssa::Callee::Direct;
-    match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+    Some(match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+        (Some(Op::Tag | Op::Untag), _) => return None,
         (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
         (Some(Op::Call(Direct(_))), _) | (None, Terminator::TailCall(Direct(_), _)) => 0,
         (Some(Op::Is(..) | Op::Check(_) | Op::Call(_)), _)
         | (Some(Op::Get(..) | Op::Set(..) | Op::VectorGet(_) | Op::VectorSet(_)), _)
         | (None, Terminator::Branch(..) | Terminator::TailCall(..) | Terminator::Resume(_)) => 1,
         _ => 0,
-    }
+    })
 }
 
 fn truth(can_be_true: bool, can_be_false: bool) -> Set {

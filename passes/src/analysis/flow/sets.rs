@@ -105,7 +105,7 @@ pub(super) struct Interner {
 }
 
 impl Interner {
-    /// `objects` is sorted and has no repeats.
+    /// `objects` is in order of sort, then of number, and has no repeats.
     pub(super) fn intern(&mut self, objects: &[Object]) -> Option<Members> {
         if objects.is_empty() {
             return None;

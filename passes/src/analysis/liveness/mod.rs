@@ -65,9 +65,11 @@ impl Liveness {
             if members.iter().all(|&id| self.is_solved[id]) {
                 continue;
             }
-            let before: Vec<Signature> =
-                members.iter().map(|&id| std::mem::take(&mut self.signatures[id])).collect();
-            members.iter().for_each(|&id| is_stale[id] = true);
+            let before: Vec<_> = members.iter().map(|&id| self.signatures[id].clone()).collect();
+            // The other members keep their signatures: one that says too much is still safe.
+            for &id in members.iter().filter(|&&id| !self.is_solved[id]) {
+                (self.signatures[id], is_stale[id]) = (Signature::default(), true);
+            }
             while members.iter().any(|&id| is_stale[id]) {
                 for &id in &members {
                     if std::mem::take(&mut is_stale[id]) && self.label(program, id, narrows, notes)

@@ -104,7 +104,7 @@ impl Signature {
     /// Returns whether it grew.
     pub(super) fn absorb(&mut self, other: &Signature) -> bool {
         let before = self.clauses.len();
-        self.clauses = &self.clauses | &other.clauses;
+        self.clauses.append(&mut other.clauses.clone());
         self.clauses.len() > before
     }
 

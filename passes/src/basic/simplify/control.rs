@@ -5,7 +5,7 @@
 use crate::support::edit::{Builder, Substitution, split_block};
 use crate::support::graph::{Definitions, count_uses};
 use untag_ir::ssa::{BlockId, Callee, FuncId, Function, Op, Terminator, Value};
-use untag_ir::{Constants, IdMap, Rep};
+use untag_ir::{Constants, Id, IdMap, Rep};
 
 pub(super) fn loop_self_tail_calls(id: FuncId, function: &mut Function) {
     let is_self_call =
@@ -34,12 +34,14 @@ pub(super) fn tidy(function: &mut Function, constants: &mut Constants) -> bool {
 }
 
 fn merge_blocks(function: &mut Function) -> bool {
-    let predecessors = function.predecessors();
+    let mut entries = vec![0; function.blocks.len()];
+    let targets = function.blocks.values().flat_map(|block| block.end.successors());
+    targets.for_each(|target| entries[target.index()] += 1);
     let mut substitution = Substitution::default();
     let mut is_merged = false;
     for id in function.blocks.ids() {
         while let Terminator::Jump(target, ref args) = function.blocks[id].end
-            && predecessors[target].len() == 1
+            && entries[target.index()] == 1
         {
             let args = args.clone();
             let next = &mut function.blocks[target];

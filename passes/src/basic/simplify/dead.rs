@@ -38,7 +38,7 @@ pub(super) fn remove(function: &mut Function) {
             }
         }
         match &block.end {
-            Terminator::Jump(target, args) => jumps_to[*target].push(args),
+            Terminator::Jump(target, args) if !args.is_empty() => jumps_to[*target].push(args),
             end => pending.extend(end.args()),
         }
     }

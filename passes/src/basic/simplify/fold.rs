@@ -158,7 +158,8 @@ impl Folder<'_> {
     }
 
     fn fold_block(&mut self) {
-        for inst in std::mem::take(&mut self.function.blocks[self.block].insts) {
+        let insts = &mut self.function.blocks[self.block].insts;
+        for inst in std::mem::replace(insts, Vec::with_capacity(insts.len())) {
             self.site = inst.site;
             if let Err(end) = self.fold_inst(inst) {
                 let block = &mut self.function.blocks[self.block];
@@ -210,7 +211,7 @@ impl Folder<'_> {
         };
         let result = *inst.results.first().filter(|_| is_pure)?;
         let here = (result, self.block);
-        let known = self.available.entry((inst.op, inst.args.clone())).or_insert(here);
+        let known = self.available.entry((inst.op, Values::from_slice(&inst.args))).or_insert(here);
         if !self.is_open[known.1] || self.function.rep(known.0) != self.function.rep(result) {
             *known = here;
         }

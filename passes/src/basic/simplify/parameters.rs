@@ -11,15 +11,15 @@ use untag_ir::IdMap;
 use untag_ir::ssa::{Function, Terminator, Value};
 
 pub(super) fn remove_redundant(function: &mut Function) {
+    if function.blocks.values().skip(1).all(|block| block.params.is_empty()) {
+        return;
+    }
     let mut graph: DiGraph<Option<Value>, ()> = DiGraph::new();
     let root = graph.add_node(None);
     let mut nodes: IdMap<Value, Option<NodeIndex>> = IdMap::default();
     let order = function.reverse_postorder();
     let params = || order[1..].iter().flat_map(|&block| &function.blocks[block].params);
     params().for_each(|&param| nodes[param] = Some(graph.add_node(Some(param))));
-    if graph.node_count() == 1 {
-        return;
-    }
     for &block in &order {
         if let Terminator::Jump(target, args) = &function.blocks[block].end {
             for (&arg, &param) in args.iter().zip(&function.blocks[*target].params) {

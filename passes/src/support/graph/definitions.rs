@@ -1,11 +1,13 @@
 //! The instruction behind each value.
 
-use untag_ir::ssa::{Function, Inst, Op, Value, Values};
+use untag_ir::ssa::{Function, Inst, Op, Value};
 use untag_ir::{ConstId, Constant, Constants, IdMap, Rep};
 
 #[derive(Default)]
 pub(crate) struct Definitions {
-    insts: IdMap<Value, Option<(Op, Values)>>,
+    /// The operation, and where its operands start and end.
+    insts: IdMap<Value, Option<(Op, u32, u32)>>,
+    operands: Vec<Value>,
 }
 
 impl Definitions {
@@ -17,13 +19,15 @@ impl Definitions {
 
     pub(crate) fn record(&mut self, inst: &Inst) {
         if let [result] = inst.results[..] {
-            self.insts[result] = Some((inst.op, Values::from_slice(&inst.args)));
+            let start = self.operands.len() as u32;
+            self.operands.extend_from_slice(&inst.args);
+            self.insts[result] = Some((inst.op, start, self.operands.len() as u32));
         }
     }
 
     /// `None` for a parameter, and for one of several results.
     pub(crate) fn get(&self, value: Value) -> Option<(Op, &[Value])> {
-        self.insts[value].as_ref().map(|(op, args)| (*op, &args[..]))
+        self.insts[value].map(|(op, start, end)| (op, &self.operands[start as usize..end as usize]))
     }
 
     /// The value before any coercion. Facts are kept about origins, since coercions change nothing.
