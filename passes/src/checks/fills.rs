@@ -7,7 +7,8 @@ use crate::analysis::Context;
 use crate::support::edit::for_each_function;
 use crate::support::graph::Definitions;
 use untag_ir::ssa::{
-    BlockId, Dominators, Function, Inst, Loop, Loops, Op, Program, Terminator, Test, Value,
+    BlockId, Dominators, Function, Inst, Loop, Loops, Op, Predecessors, Program, Terminator, Test,
+    Value,
 };
 use untag_ir::{Constants, HashMap, IdMap, Kinds, Prim};
 
@@ -49,7 +50,7 @@ struct Finder<'a> {
     constants: &'a Constants,
     definitions: Definitions,
     dominators: Dominators,
-    predecessors: IdMap<BlockId, Vec<BlockId>>,
+    predecessors: Predecessors,
 }
 
 pub(crate) fn run(program: &mut Program, _: &mut Context) {

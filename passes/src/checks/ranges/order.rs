@@ -5,7 +5,7 @@
 use super::interval::Interval;
 use crate::analysis::facts::branch_conditions;
 use crate::support::graph::Definitions;
-use untag_ir::ssa::{BlockId, Dominators, Function, Op, Value};
+use untag_ir::ssa::{BlockId, Dominators, Function, Op, Predecessors, Value};
 use untag_ir::{Constants, IdMap, Prim};
 
 const MAX_STEPS: usize = 120;
@@ -30,7 +30,7 @@ pub(super) struct Order<'a> {
     intervals: IdMap<Value, Interval>,
     definitions: Definitions,
     dominators: Dominators,
-    predecessors: IdMap<BlockId, Vec<BlockId>>,
+    predecessors: Predecessors,
     home: IdMap<Value, BlockId>,
     relations: IdMap<Value, Vec<Relation>>,
     /// From each position on, the value is at least this.
