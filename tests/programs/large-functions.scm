@@ -14,14 +14,14 @@
 (define continuations '())
 (define count 0)
 (define (next!)
-  (set! count (+ count 1))
+  (set! count (+ count one))
   (if (memv count '(40 200))
       (call/cc (lambda (k) (set! continuations (cons k continuations)) count))
       count))
-(define (wide) (repeated (* * * * * * * *) (list) (+ (next!) one)))
+(define (wide next!) (repeated (* * * * * * * *) (list) (+ (next!) one)))
 
 (define visits 0)
-(let ((numbers (wide)))
+(let ((numbers (wide (list-ref (list car next! cdr list not) one))))
   (show (map (lambda (index) (list-ref numbers index)) '(0 38 39 40 198 199 200 255)))
   (set! visits (+ visits 1))
   (case visits

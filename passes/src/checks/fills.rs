@@ -10,7 +10,7 @@ use untag_ir::ssa::{
     BlockId, Dominators, Function, Inst, Loop, Loops, Op, Predecessors, Program, Terminator, Test,
     Value,
 };
-use untag_ir::{Constants, HashMap, IdMap, Kinds, Prim};
+use untag_ir::{Constants, HashMap, Kinds, Prim};
 
 /// The most additions that are looked through.
 const MAX_TERM_DEPTH: usize = 4;

@@ -12,8 +12,8 @@ use untag_ir::ssa::{
 };
 use untag_ir::{IdMap, Kinds};
 
-/// The most pairs of a block and a live value, for each unit of the function's size.
-const MAX_LIVE_PER_SIZE: usize = 24;
+/// The most values that are live in an average block. Each is a parameter wherever copies meet.
+const MAX_MEAN_LIVE: usize = 40;
 
 #[derive(Clone, Copy)]
 pub(super) struct Input {
@@ -58,7 +58,7 @@ impl Source {
         }
 
         let predecessors = function.predecessors();
-        let live = Live::new(&function, MAX_LIVE_PER_SIZE * (size + 100))?;
+        let live = Live::new(&function, MAX_MEAN_LIVE * (function.blocks.len() + 20))?;
         let (tested, is_ever_tested) = tested_values(&function, &predecessors, others);
         let loops = Loops::new(&function);
         let (mut inputs, mut rank): (IdMap<BlockId, Vec<Input>>, IdMap<BlockId, usize>) =
