@@ -4,6 +4,7 @@ mod arithmetic;
 mod audit;
 mod building;
 mod claims;
+mod cutting;
 mod failures;
 mod memory;
 mod predicates;

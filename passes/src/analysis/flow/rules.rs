@@ -5,7 +5,7 @@ use super::calls::Calls;
 use super::graph::{Graph, Node, Rule};
 use super::heap::{Heap, Object, ObjectKind};
 use super::objects::element_field;
-use super::sets::Set;
+use super::sets::{Members, Set};
 use super::signs::Sign;
 use super::{Flow, Place};
 use smallvec::SmallVec;
@@ -19,6 +19,7 @@ use untag_ir::{Arena, ConstId, HashMap, IdMap, Kinds, Prim};
 const PRECISION_BUDGET: usize = 600_000;
 
 pub(super) type Operands = SmallVec<[Node; 4]>;
+pub(super) type Objects = SmallVec<[Object; 8]>;
 
 pub(super) struct Solver<'a> {
     pub(super) program: &'a Program,
@@ -29,6 +30,8 @@ pub(super) struct Solver<'a> {
     rules: Arena<Rule, Place>,
     queue: VecDeque<Rule>,
     is_queued: IdMap<Rule, bool>,
+    /// The objects whose fields each rule has connected.
+    pub(super) seen: IdMap<Rule, Option<Members>>,
     globals: HashMap<GlobalId, Node>,
     pub(super) closures: HashMap<ShapeId, Object>,
     pub(super) literals: HashMap<ConstId, Object>,
@@ -53,6 +56,7 @@ impl<'a> Solver<'a> {
             rules: Arena::default(),
             queue: VecDeque::new(),
             is_queued: IdMap::default(),
+            seen: IdMap::default(),
             globals: HashMap::default(),
             closures: HashMap::default(),
             literals: HashMap::default(),
@@ -63,12 +67,12 @@ impl<'a> Solver<'a> {
         solver.enter_failure_handler();
         loop {
             let Solver { graph, heap, queue, is_queued, .. } = &mut solver;
-            graph.propagate(heap, |rule| {
+            let has_more = graph.propagate(heap, |rule| {
                 if !std::mem::replace(&mut is_queued[rule], true) {
                     queue.push_back(rule);
                 }
             });
-            if solver.queue.is_empty() && !solver.serve_crowds() {
+            if solver.queue.is_empty() && !solver.serve_crowds() && !has_more {
                 return Flow { graph: solver.graph, heap: solver.heap, bodies: solver.bodies };
             }
             while let Some(rule) = solver.queue.pop_front() {
@@ -91,7 +95,7 @@ impl<'a> Solver<'a> {
         self.include(node, set);
     }
 
-    pub(super) fn objects(&self, node: Node) -> SmallVec<[Object; 8]> {
+    pub(super) fn objects(&self, node: Node) -> Objects {
         self.heap.members(self.graph.set(node)).into()
     }
 
@@ -117,10 +121,11 @@ impl<'a> Solver<'a> {
         if std::mem::replace(&mut self.body(function).is_reached[block], true) {
             return;
         }
-        for index in 0..self.body(function).operands[block].len() {
+        let data = &self.program.functions[function].blocks[block];
+        let steps = self.bodies[function].iter().flat_map(|body| &body.operands[block]);
+        for (index, operands) in steps.enumerate() {
+            let Some(watched) = watched_operands(data, index) else { continue };
             let rule = self.rules.alloc(Place { function, block, index });
-            let operands = self.body(function).operands[block][index].clone();
-            let watched = watched_operands(&self.program.functions[function].blocks[block], index);
             operands.iter().take(watched).for_each(|&node| self.graph.watch(node, rule));
             self.is_queued[rule] = true;
             self.queue.push_back(rule);
@@ -130,11 +135,11 @@ impl<'a> Solver<'a> {
     fn evaluate(&mut self, rule: Rule) {
         let Place { function, block: id, index } = self.rules[rule];
         let block = &self.program.functions[function].blocks[id];
-        let args = self.body(function).operands[id][index].clone();
+        let args = Operands::from_slice(&self.body(function).operands[id][index]);
         if let Some(inst) = block.insts.get(index) {
             return self.evaluate_inst(rule, function, inst, &args);
         }
-        let returns = self.body(function).returns.clone();
+        let returns = Operands::from_slice(&self.body(function).returns);
         match &block.end {
             Terminator::Jump(target, _) => {
                 self.reach(function, *target);
@@ -155,9 +160,10 @@ impl<'a> Solver<'a> {
             Terminator::Return(_) => self.connect_all(&args, &returns),
             Terminator::TailCall(callee, _) => self.call(rule, *callee, &args, &returns),
             Terminator::Resume(_) => {
-                self.access(args[0], ObjectKind::Continuation, |solver, fields| {
-                    solver.connect(args[1], fields[0].write);
-                })
+                let holder = self.graph.set(args[0]);
+                for object in self.newcomers(rule, holder, ObjectKind::Continuation) {
+                    self.access(self.heap.objects[object].fields[0], &args, &[]);
+                }
             }
             Terminator::Fail(..) => self.connect_all(&args, &[self.failures]),
             Terminator::Unreachable => {}
@@ -203,12 +209,10 @@ impl<'a> Solver<'a> {
                 self.heap.only(object)
             }
             Op::Get(layout, field) | Op::Set(layout, field) => {
-                return self.access_fixed(rule, layout, args[0], |solver, fields| {
-                    match results.first() {
-                        Some(&result) => solver.connect(fields[field as usize].read, result),
-                        None => solver.connect(args[1], fields[field as usize].write),
-                    }
-                });
+                for object in self.fixed_newcomers(rule, layout, self.graph.set(args[0])) {
+                    self.access(self.heap.objects[object].fields[field as usize], args, &results);
+                }
+                return;
             }
             Op::NewVector(_) => {
                 let object = self.vector_object(Some(args.len() as i64), args.len());
@@ -228,12 +232,11 @@ impl<'a> Solver<'a> {
             }
             Op::VectorGet(_) | Op::VectorSet(_) => {
                 let index = constant_operand(self, 1);
-                return self.access(args[0], ObjectKind::Vector, |solver, fields| {
-                    match results.first() {
-                        Some(&result) => solver.connect(element_field(fields, index).read, result),
-                        None => solver.connect(args[2], element_field(fields, index).write),
-                    }
-                });
+                for object in self.newcomers(rule, self.graph.set(args[0]), ObjectKind::Vector) {
+                    let field = element_field(&self.heap.objects[object].fields, index);
+                    self.access(field, args, &results);
+                }
+                return;
             }
             Op::GlobalGet(global) | Op::GlobalSet(global) => {
                 let node =
@@ -258,19 +261,19 @@ impl<'a> Solver<'a> {
     }
 }
 
-/// How many of the first operands decide what the rule does. The others only flow.
-fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> usize {
+/// How many of the first operands decide what the rule does. The others only flow. A coercion
+/// needs no rule, since its result has its operand's node.
+fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> Option<usize> {
     use untag_ir::ssa::Callee::Direct;
-    match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+    Some(match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+        (Some(Op::Tag | Op::Untag), _) => return None,
         (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
-        (Some(Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) | Op::Tag | Op::Untag), _)
-        | (Some(Op::Call(Direct(_)) | Op::GlobalSet(_) | Op::CheckRange), _)
-        | (
-            None,
-            Terminator::Jump(..) | Terminator::Return(_) | Terminator::TailCall(Direct(_), _),
-        ) => 0,
-        _ => 1,
-    }
+        (Some(Op::Call(Direct(_))), _) | (None, Terminator::TailCall(Direct(_), _)) => 0,
+        (Some(Op::Is(..) | Op::Check(_) | Op::Call(_)), _)
+        | (Some(Op::Get(..) | Op::Set(..) | Op::VectorGet(_) | Op::VectorSet(_)), _)
+        | (None, Terminator::Branch(..) | Terminator::TailCall(..) | Terminator::Resume(_)) => 1,
+        _ => 0,
+    })
 }
 
 fn truth(can_be_true: bool, can_be_false: bool) -> Set {

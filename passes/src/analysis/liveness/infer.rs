@@ -118,7 +118,8 @@ impl Solver<'_> {
                 .clone(),
         };
         let mut needs_pin = false;
-        for &clause in &call.signature.clauses {
+        let mut clauses = call.signature.clauses.iter().copied().peekable();
+        while let Some(clause) = clauses.next() {
             match clause {
                 Clause::Returns(index, label) => {
                     let labels = instance(&self.found, label);
@@ -133,8 +134,12 @@ impl Solver<'_> {
                     }
                 }
                 Clause::Links(from, link, to) => {
-                    let (targets, values) =
+                    let (targets, mut values) =
                         (instance(&self.found, from), instance(&self.found, to));
+                    let is_alike = |next: &Clause| matches!(*next, Clause::Links(f, l, _) if (f, l) == (from, link));
+                    while let Some(Clause::Links(.., to)) = clauses.next_if(is_alike) {
+                        values.union_with(&instance(&self.found, to));
+                    }
                     match from {
                         Label::Param(..) => {
                             needs_pin |= self.assign(call.place, &targets, link, &values, false)
