@@ -5,7 +5,7 @@ use crate::data::Data;
 use crate::{Error, Options};
 use untag_abi::memory::ENTRIES;
 use untag_abi::value::{self as abi, Class, WORD_BYTES, sized_header};
-use untag_ir::ssa::{GlobalId, Op, Program, ShapeId, Terminator};
+use untag_ir::ssa::{GlobalId, LayoutId, Op, Program, ShapeId, ShapeKind, Terminator};
 use untag_ir::{ConstId, Constant, Id, IdMap, Kinds, Name};
 
 #[derive(Default)]
@@ -25,6 +25,8 @@ pub(crate) struct Statics {
     pub symbols: Vec<Name>,
     /// The shapes that the program makes objects of.
     pub is_made: IdMap<ShapeId, bool>,
+    /// The layouts that records of each shape are made with.
+    pub record_layouts: IdMap<ShapeId, Vec<LayoutId>>,
 }
 
 /// What the functions name, each in order of its first use.
@@ -76,7 +78,11 @@ impl Statics {
                 Op::Const(id) => uses.add_constant(id),
                 Op::GlobalGet(id) | Op::GlobalSet(id) => uses.has_global[id] = true,
                 Op::New(layout) | Op::NewInFrame(layout) => {
-                    self.is_made[program.layouts[layout].shape] = true
+                    let shape = program.layouts[layout].shape;
+                    self.is_made[shape] = true;
+                    if program.shapes[shape].kind == ShapeKind::Record {
+                        self.record_layouts[shape].push(layout);
+                    }
                 }
                 Op::Count(counter) => uses.counters = uses.counters.max(counter as usize + 1),
                 _ => {}

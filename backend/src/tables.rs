@@ -6,11 +6,11 @@ use crate::data::Data;
 use crate::text::Text;
 use crate::unit::Unit;
 use std::collections::BTreeSet;
-use untag_abi::image::{CallRow, Image, RootRun, ShapeRow, SiteRow, call_hash};
+use untag_abi::image::{CallRow, FieldRow, Image, RootRun, ShapeRow, SiteRow, call_hash, stored};
 use untag_abi::memory::{CODE, DATA, DATA_END};
 use untag_abi::value::WORD_BYTES;
-use untag_ir::ssa::{Callee, Clause, Program, SiteId, Terminator};
-use untag_ir::{HashMap, Id, IdMap, Name};
+use untag_ir::ssa::{Callee, Clause, LayoutId, Program, ShapeId, ShapeKind, SiteId, Terminator};
+use untag_ir::{HashMap, Id, IdMap, Name, Rep};
 
 struct Writer<'a> {
     program: &'a Program,
@@ -66,10 +66,38 @@ impl<'a> Writer<'a> {
         let mut rows = vec![ShapeRow::default(); self.program.shapes.len()];
         for (id, shape) in self.program.shapes.iter().filter(|shape| unit.statics.is_made[shape.0])
         {
-            let arity_message = self.text(&arity_message(shape.clauses()));
-            rows[id.index()] = ShapeRow { name: self.name(Some(shape.name)), arity_message };
+            let detail = match shape.kind {
+                ShapeKind::Record => self.printed_fields(unit, id),
+                _ => self.text(&arity_message(shape.clauses())),
+            };
+            rows[id.index()] = ShapeRow { name: self.name(Some(shape.name)), detail };
         }
         self.data.add_table(rows.len(), rows.into_iter().flat_map(ShapeRow::bytes)) as u32
+    }
+
+    /// Records that are made with several layouts are never printed.
+    fn printed_fields(&mut self, unit: &Unit, shape: ShapeId) -> u32 {
+        let (names, layouts) = (&self.program.printed_fields[shape], &self.program.layouts);
+        let made = &unit.statics.record_layouts[shape];
+        let is_only =
+            |&&first: &&LayoutId| made.iter().all(|&other| layouts[other] == layouts[first]);
+        let Some(&layout) = made.first().filter(is_only).filter(|_| !names.is_empty()) else {
+            return 0;
+        };
+        let fields = names.iter().zip(&layouts[layout].fields).zip(&unit.fields(layout).offsets);
+        let row = |((&name, rep), &offset): ((&Name, &Rep), &i32)| FieldRow {
+            name: self.name(Some(name)),
+            offset: offset as u32,
+            stored_as: match rep {
+                Rep::Int => stored::INTEGER,
+                Rep::Float => stored::DOUBLE,
+                Rep::Bool => stored::BOOLEAN,
+                Rep::Char => stored::CHARACTER,
+                _ => stored::TAGGED,
+            },
+        };
+        let rows: Vec<FieldRow> = fields.map(row).collect();
+        self.data.add_table(rows.len(), rows.into_iter().flat_map(FieldRow::bytes)) as u32
     }
 
     fn sites(&mut self, calls: &[(u32, Call)]) -> u32 {

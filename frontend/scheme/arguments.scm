@@ -94,3 +94,16 @@
        (if (pair? tail)
            (let ((element (car tail))) (loop (cdr tail) next))
            (%at-end tail state))))))
+
+;; The procedure `self`, whose last arguments are optional. A default may use earlier arguments.
+(define-syntax %optional-lambda
+  (syntax-rules ()
+    ((_ (self arg ...) optional body ...) (%optional-clauses (self arg ...) optional () body ...))))
+
+(define-syntax %optional-clauses
+  (syntax-rules ()
+    ((_ (self arg ...) () (clause ...) body ...) (case-lambda clause ... ((arg ...) body ...)))
+    ((_ (self arg ...) ((name default) more ...) (clause ...) body ...)
+     (%optional-clauses (self arg ... name) (more ...)
+                        (clause ... ((arg ...) (self arg ... default)))
+       body ...))))

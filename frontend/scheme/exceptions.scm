@@ -1,12 +1,12 @@
 ;;; Exceptions (R7RS 6.11 and 4.2.7). The handlers in force are a list kept in the current extent.
 
-;; `kind` is file, read or #f.
+;; `kind` is file, read, assertion, throw or #f.
 (define-record-type <error-object>
-  (%make-error-object kind message irritants backtrace)
+  (%make-error-object message irritants kind backtrace)
   error-object?
-  (kind %error-kind)
   (message error-object-message)
   (irritants error-object-irritants)
+  (kind %error-kind)
   (backtrace %error-backtrace))
 
 (define (file-error? x) (and (error-object? x) (eq? (%error-kind x) 'file)))
@@ -32,10 +32,10 @@
 
 (define (%handler-returned condition)
   (if (error-object? condition)
-      (%make-error-object #f "a handler returned from the error"
+      (%make-error-object "a handler returned from the error"
                           (cons (error-object-message condition) (error-object-irritants condition))
-                          (%error-backtrace condition))
-      (%make-error-object #f "a handler returned from the raise of" (list condition)
+                          #f (%error-backtrace condition))
+      (%make-error-object "a handler returned from the raise of" (list condition) #f
                           (%backtrace -1))))
 
 (define (%abort-with condition)
@@ -45,15 +45,15 @@
       (%abort "uncaught exception:" (list condition) (%backtrace -1))))
 
 (define (%raise-error kind message irritants)
-  (raise (%make-error-object kind message irritants (%backtrace -1))))
+  (raise (%make-error-object message irritants kind (%backtrace -1))))
 
 (define (error message . irritants) (%raise-error #f message irritants))
 
 ;; What a failed check calls, in a program that installs handlers.
 (define (%handle-failure failure value)
-  (raise (%make-error-object #f (%failure-message failure)
+  (raise (%make-error-object (%failure-message failure)
                              (if (%failure-has-value? failure) (list value) '())
-                             (%backtrace failure))))
+                             #f (%backtrace failure))))
 
 ;; The tests run in the extent of the `guard` but on the stack of the `raise`. So when none holds,
 ;; the condition is raised again from there with no second continuation.

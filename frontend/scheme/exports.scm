@@ -1,4 +1,4 @@
-;;; The libraries that programs can import, as names of the standard library's one flat scope.
+;;; The libraries of R7RS, as names of the standard library's one flat scope.
 
 (library (scheme base)
   * + - ... / < <= = => > >= _ abs and append apply assoc assq assv begin binary-port? boolean=?
@@ -100,54 +100,3 @@
   string<? string=? string>=? string>? string? substring symbol->string symbol? syntax-rules tan
   truncate unquote unquote-splicing values vector vector->list vector-fill! vector-length
   vector-ref vector-set! vector? with-input-from-file with-output-to-file write write-char zero?)
-
-(library (srfi 1)
-  alist-cons alist-copy any append append! assoc assq assv car cdr caar cadr cdar cddr caaar caadr
-  cadar caddr cdaar cdadr cddar cdddr caaaar caaadr caadar caaddr cadaar cadadr caddar cadddr
-  cdaaar cdaadr cdadar cdaddr cddaar cddadr cdddar cddddr car+cdr circular-list circular-list?
-  concatenate concatenate! cons cons* count dotted-list? drop drop-right drop-right! drop-while
-  eighth every fifth filter-map find find-tail first fold fold-right for-each fourth iota last
-  last-pair length length+ list list-copy list-index list-ref list-tabulate list= lset-adjoin
-  lset<= lset= make-list map map! (rename map map-in-order) member memq memv ninth not-pair?
-  null-list? null? pair-fold pair-fold-right pair-for-each pair? (rename list? proper-list?) reduce
-  reduce-right second set-car! set-cdr! seventh sixth take take! take-right tenth third unfold
-  unfold-right unzip1 unzip2 unzip3 unzip4 unzip5 xcons zip alist-delete
-  (rename alist-delete alist-delete!) append-map (rename append-map append-map!) append-reverse
-  (rename append-reverse append-reverse!) break (rename break break!) delete
-  (rename delete delete!) delete-duplicates (rename delete-duplicates delete-duplicates!) filter
-  (rename filter filter!) lset-diff+intersection
-  (rename lset-diff+intersection lset-diff+intersection!) lset-difference
-  (rename lset-difference lset-difference!) lset-intersection
-  (rename lset-intersection lset-intersection!) lset-union (rename lset-union lset-union!) lset-xor
-  (rename lset-xor lset-xor!) partition (rename partition partition!) remove
-  (rename remove remove!) reverse (rename reverse reverse!) span (rename span span!) split-at
-  (rename split-at split-at!) take-while (rename take-while take-while!))
-
-(library (srfi 8)
-  receive)
-
-(library (srfi 69)
-  alist->hash-table hash hash-by-identity hash-table->alist hash-table-copy hash-table-delete!
-  hash-table-equivalence-function hash-table-exists? hash-table-fold hash-table-hash-function
-  hash-table-keys hash-table-merge! hash-table-ref hash-table-ref/default hash-table-set!
-  hash-table-size hash-table-update! hash-table-update!/default hash-table-values hash-table-walk
-  hash-table? make-hash-table string-ci-hash string-hash)
-
-(library (srfi 95)
-  merge merge! sort sort! sorted?)
-
-(library (srfi 132)
-  list-delete-neighbor-dups list-delete-neighbor-dups!
-  list-merge list-merge! list-sort list-sort! list-sorted?
-  (rename list-sort list-stable-sort) (rename list-sort! list-stable-sort!)
-  vector-delete-neighbor-dups vector-delete-neighbor-dups! vector-find-median vector-find-median!
-  vector-merge vector-merge! vector-select! vector-separate! vector-sort vector-sort!
-  vector-sorted? (rename vector-sort vector-stable-sort) (rename vector-sort! vector-stable-sort!))
-
-(library (srfi 151)
-  any-bit-set? arithmetic-shift bit-count bit-field bit-field-any? bit-field-clear bit-field-every?
-  bit-field-replace bit-field-replace-same bit-field-reverse bit-field-rotate bit-field-set
-  bit-set? bit-swap bits bits->list bits->vector bitwise-and bitwise-andc1 bitwise-andc2
-  bitwise-eqv bitwise-fold bitwise-for-each bitwise-if bitwise-ior bitwise-nand bitwise-nor
-  bitwise-not bitwise-orc1 bitwise-orc2 bitwise-unfold bitwise-xor copy-bit every-bit-set?
-  first-set-bit integer-length list->bits make-bitwise-generator vector->bits)

@@ -6,7 +6,8 @@
   (value %setting-value %set-setting-value!)
   (converter %setting-converter))
 
-;; A parameter hands over its setting only to one of these, which programs cannot make.
+;; A parameter hands over its setting only to one of these, which programs cannot make. Any other
+;; argument is its new value.
 (define-record-type <parameterize-request> (%make-setting-request) %setting-request?)
 
 (define-syntax %parameter-lambda
@@ -17,7 +18,7 @@
        ((request)
         (if (%setting-request? request)
             setting
-            (%fail "a parameter takes no arguments, got" request)))))))
+            (%set-setting-value! setting ((%setting-converter setting) request))))))))
 
 (define-integrable (%make-parameter value converter)
   (let ((setting (%make-setting (converter value) converter)))

@@ -27,6 +27,10 @@ pub struct Options {
     pub library_paths: Vec<PathBuf>,
     /// Expands the libraries that the file defines even if nothing imports them, for checking.
     pub import_defined_libraries: bool,
+    /// More features for `cond-expand` and `(features)`.
+    pub features: Vec<String>,
+    /// Makes the program write the value of each expression at its top level, as a REPL would.
+    pub print_values: bool,
 }
 
 #[derive(Clone, Debug)]

@@ -146,6 +146,11 @@ impl<I: Id, T: Clone> IdMap<I, T> {
     pub fn filled(default: T) -> Self {
         Self { entries: Vec::new(), default, key: PhantomData }
     }
+
+    /// The entries up to the last that was written.
+    pub fn values(&self) -> impl Iterator<Item = &T> {
+        self.entries.iter()
+    }
 }
 
 impl<I: Id, T> Index<I> for IdMap<I, T> {

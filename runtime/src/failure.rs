@@ -41,7 +41,7 @@ impl Failure {
     fn message(self) -> String {
         let Some(check) = self.check() else {
             let shape = program::shape_row((self.0 >> 32) as usize - 1);
-            return self.with_operation(program::text(shape.name), shape.arity_message);
+            return self.with_operation(program::text(shape.name), shape.detail);
         };
         let operation = program::site_at(check.site).map_or(0, |site| site.operation);
         self.with_operation(program::text(operation), check.message)

@@ -2,7 +2,7 @@
 
 use crate::global::Global;
 use std::ptr;
-use untag_abi::image::{CallRow, Image, ShapeRow, SiteRow, call_hash};
+use untag_abi::image::{CallRow, FieldRow, Image, ShapeRow, SiteRow, call_hash};
 
 static IMAGE: Global<Option<&Image>> = Global::new(None);
 
@@ -28,6 +28,12 @@ pub fn symbol_names() -> impl ExactSizeIterator<Item = &'static str> {
 /// The name of a record type or of a lambda.
 pub fn shape_name(shape: usize) -> &'static str {
     text(shape_row(shape).name)
+}
+
+/// What printing shows of a record.
+pub(crate) fn printed_fields(shape: usize) -> &'static [FieldRow] {
+    // SAFETY: for a record, this is a table of fields.
+    unsafe { &*table(shape_row(shape).detail) }
 }
 
 pub(crate) fn shape_row(shape: usize) -> &'static ShapeRow {

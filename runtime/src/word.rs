@@ -5,6 +5,7 @@
 //! of another kind.
 
 use std::slice;
+use untag_abi::image::{FieldRow, stored};
 use untag_abi::value::{self as abi, Class};
 
 /// A tagged value. If it is a pointer, its object is alive.
@@ -193,6 +194,22 @@ impl Word {
                 Class::Continuation => View::Continuation,
             }
         }
+    }
+
+    /// A field of a record, or else the value of one that is stored with no tag.
+    ///
+    /// # Safety
+    /// `row` is of the shape of this record.
+    pub(crate) unsafe fn record_field(self, row: &FieldRow) -> Result<Word, View<'static>> {
+        // SAFETY: every record of a shape that has rows is laid out as they say.
+        let bits = unsafe { *self.address().byte_add(row.offset as usize) };
+        Err(match row.stored_as {
+            stored::INTEGER => View::Fixnum(bits as i64),
+            stored::DOUBLE => View::Flonum(f64::from_bits(bits)),
+            stored::BOOLEAN => View::Bool(bits as u8 != 0),
+            stored::CHARACTER => View::Char(char::from_u32(bits as u32).unwrap_or('\u{fffd}')),
+            _ => return Ok(Word(bits)),
+        })
     }
 
     pub(crate) fn address(self) -> *mut u64 {

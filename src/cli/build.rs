@@ -3,6 +3,7 @@
 use super::compile::Compilation;
 use super::messages::{Context, Outcome};
 use super::output::Destination;
+use std::ffi::OsString;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -23,6 +24,7 @@ pub struct Args {
 
 pub fn run(Args { mut compilation, output }: Args) -> Outcome {
     let destination = output.unwrap_or_else(|| match compilation.file.file_stem() {
+        Some(stem) if stem == "-" && compilation.emit.is_none() => OsString::from("a.out").into(),
         Some(stem) if compilation.emit.is_none() => stem.to_owned().into(),
         _ => Destination::standard_output(),
     });

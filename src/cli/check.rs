@@ -72,7 +72,7 @@ pub fn place(span: Span, sources: &Sources) -> String {
 
 pub fn run(args: Args) -> Outcome {
     args.json.iter().try_for_each(|json| json.check(&args.input.file))?;
-    let read = frontend::read_program(&args.input.file, &args.input.options());
+    let read = super::compile::expand(&args.input.file, &args.input.options())?;
     let sources = &read.sources;
     args.json.iter().try_for_each(|json| json.check_sources(sources))?;
     let report = read.program.as_ref().map(|program| check::check(program, &options()));

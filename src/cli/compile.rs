@@ -1,17 +1,30 @@
 //! The steps from a source file to an executable, with their diagnostics reported.
 
 use super::executable::Executable;
-use super::messages::{self, Failure, Outcome};
+use super::messages::{self, Context, Failure, Outcome};
 use super::options::{self, Libraries, Tuning};
 use super::output::Destination;
 use super::trace::Trace;
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use untag::ir::{core, ssa};
 use untag::passes::Level;
 use untag::{Options, Stage, backend, frontend};
 
+/// Runs the front end on a file, or on standard input for `-`.
+pub fn expand(path: &Path, options: &frontend::Options) -> Outcome<frontend::Output> {
+    if path != Path::new("-") {
+        return Ok(frontend::read_program(path, options));
+    }
+    // The front end refuses a source of this size, so endless input ends too.
+    const TOO_LARGE: u64 = 257 << 20;
+    let mut source = Vec::new();
+    std::io::stdin().take(TOO_LARGE).read_to_end(&mut source).cannot("read standard input")?;
+    Ok(frontend::read_source("<stdin>", &source, options))
+}
+
 pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> {
-    let output = frontend::read_program(path, options);
+    let output = expand(path, options)?;
     messages::report(&output.diagnostics, &output.sources);
     output.program.ok_or_else(Failure::rejected)
 }
@@ -61,7 +74,7 @@ pub enum Emit {
 /// What `run` and `build` share.
 #[derive(clap::Args)]
 pub struct Compilation {
-    /// The Scheme program
+    /// The Scheme program, or - for standard input
     pub file: PathBuf,
     /// How much to optimise
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = options::level())]
@@ -71,6 +84,9 @@ pub struct Compilation {
     libraries: Libraries,
     #[command(flatten)]
     tuning: Tuning,
+    /// Write the value of each top-level expression, as a REPL would
+    #[arg(long)]
+    print: bool,
     /// Stop at a stage, and write it as text
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
@@ -82,7 +98,9 @@ impl Compilation {
     /// Gives the executable, unless `--emit` asks for text, which goes to `destination`.
     pub fn run(&mut self, destination: &Destination) -> Outcome<Option<Executable>> {
         destination.check(&self.file)?;
-        let core = self.trace.time("front end", || read(&self.file, &self.libraries.options()))?;
+        let mut reading = self.libraries.options();
+        reading.print_values = self.print;
+        let core = self.trace.time("front end", || read(&self.file, &reading))?;
         destination.check_sources(&core.sources)?;
         let options = self.tuning.options(self.level);
         let mut optimized = || optimize(&core, &options, &mut self.trace);

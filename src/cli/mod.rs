@@ -13,6 +13,7 @@ mod options;
 mod output;
 mod report;
 mod run;
+mod script;
 mod stats;
 mod table;
 mod trace;
@@ -24,7 +25,8 @@ use std::process::ExitCode;
 
 const EXAMPLES: &str = "\
 Examples:
-  untag run hello.scm -- one two    Compile and run, with arguments
+  untag hello.scm one two           Compile and run, as a #! line does
+  untag run hello.scm -- one two    The same
   untag build hello.scm -o hello    Make an executable
   untag stats sort.scm < input      Count the checks and tags that were removed
   untag report sort.scm < input     Show them on the source, as HTML
@@ -63,7 +65,7 @@ enum Command {
 }
 
 pub fn main() -> ExitCode {
-    let cli = Cli::parse();
+    let cli = Cli::parse_from(script::spelled_out(std::env::args_os().collect(), Cli::command));
     match cli.color {
         ColorChoice::Auto => {}
         ColorChoice::Always => anstream::ColorChoice::Always.write_global(),

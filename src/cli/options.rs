@@ -28,12 +28,16 @@ pub struct Libraries {
     /// Also look for libraries and included files in DIR
     #[arg(short = 'I', value_name = "DIR")]
     paths: Vec<PathBuf>,
+    /// Add a feature for cond-expand
+    #[arg(short = 'D', value_name = "FEATURE")]
+    features: Vec<String>,
 }
 
 impl Libraries {
     pub fn options(&self) -> frontend::Options {
         let mut options = frontend::Options::default();
         options.library_paths = self.paths.clone();
+        options.features = self.features.clone();
         options
     }
 }

@@ -6,8 +6,8 @@
 (define-record-type <hash-table>
   (%make-hash-table same? hash buckets entries used size)
   hash-table?
-  (same? hash-table-equivalence-function)
-  (hash hash-table-hash-function)
+  (same? hash-table-equivalence-function %set-table-equivalence!)
+  (hash hash-table-hash-function %set-table-hash!)
   (buckets %buckets %set-buckets!)
   (entries %entries %set-entries!)
   (used %entries-used %set-entries-used!)

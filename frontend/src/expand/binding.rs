@@ -67,6 +67,9 @@ impl<'a> Expander<'a> {
         formals: Syntax<'a>,
         body: &[Syntax<'a>],
     ) -> Result<Clause> {
+        if let Some((formals, body)) = self.unmarked(formals, body) {
+            return self.lambda_clause(form, formals, &[body]);
+        }
         let rest = (!formals.is_list()).then(|| formals.tail());
         let names: Vec<_> = formals.elements().chain(rest).collect();
         self.scoped(|this| {

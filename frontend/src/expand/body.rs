@@ -49,6 +49,14 @@ impl<'a> Scan<'a> {
         Self { pending: forms.iter().rev().copied().collect(), entries: Vec::new() }
     }
 
+    pub fn remaining(&self) -> usize {
+        self.pending.len()
+    }
+
+    pub fn entries_mut(&mut self) -> &mut [Entry<'a>] {
+        &mut self.entries
+    }
+
     pub fn next_form(&mut self) -> Option<Syntax<'a>> {
         self.pending.pop()
     }
@@ -92,6 +100,17 @@ impl<'a> Expander<'a> {
         use Keyword::*;
         self.budget.spend(4, whole.span)?;
         let at_top_level = self.scopes.at_top_level();
+        let rewritten = match head {
+            Some(Meaning::Keyword(
+                keyword @ (DefineRecordType | DefineStructure | DefineRecord),
+            )) => self.foreign_record(self.form(keyword, whole)?)?,
+            _ if at_top_level => self.loaded_forms(whole, head)?,
+            _ => None,
+        };
+        if let Some(forms) = rewritten {
+            scan.pending.extend(forms.into_iter().rev());
+            return Ok(());
+        }
         match head {
             Some(Meaning::Keyword(keyword @ (Begin | CondExpand | Include | IncludeCi))) => {
                 let forms = self.spliced_forms(self.form(keyword, whole)?)?;
@@ -99,7 +118,8 @@ impl<'a> Expander<'a> {
                 scan.pending.extend(forms.into_iter().rev());
             }
             Some(Meaning::Keyword(Define)) => {
-                let (name, value) = self.definition(self.form(Define, whole)?)?;
+                let form = self.uncurried(self.form(Define, whole)?);
+                let (name, value) = self.definition(form)?;
                 self.define(name, value, scan)?;
             }
             Some(Meaning::Keyword(DefineSyntax)) => {
@@ -114,6 +134,10 @@ impl<'a> Expander<'a> {
             Some(Meaning::Keyword(DefineLibrary)) if at_top_level => {
                 self.register_library(whole)?
             }
+            Some(Meaning::Keyword(keyword @ (UseModules | DefineModule))) if at_top_level => {
+                self.use_modules(self.form(keyword, whole)?)?
+            }
+            None if at_top_level && self.is_r6rs_library(whole) => self.register_library(whole)?,
             _ => self.push_entry(scan, None, Value::Expression(whole), whole.span),
         }
         Ok(())

@@ -30,13 +30,13 @@ impl<'a> Expander<'a> {
     /// Rewrites `form` until it is no macro use, and says what its first element then means.
     pub fn expand_head(&mut self, mut form: Syntax<'a>) -> Result<(Syntax<'a>, Option<Meaning>)> {
         loop {
-            match form.head().and_then(|head| self.scopes.meaning(head)) {
-                Some(Meaning::Macro(id)) => {
-                    let expanded = self.expand_macro(id, form);
-                    form = expanded.map_err(|error| self.noting_macro_use(error, form))?;
-                }
+            let id = match form.head().and_then(|head| self.scopes.meaning(head)) {
+                Some(Meaning::Macro(id)) => id,
+                Some(Meaning::StandardMacro(id)) => self.standard_macro(id)?,
                 meaning => return Ok((form, meaning)),
-            }
+            };
+            let expanded = self.expand_macro(id, form);
+            form = expanded.map_err(|error| self.noting_macro_use(error, form))?;
         }
     }
 
@@ -60,14 +60,25 @@ impl<'a> Expander<'a> {
         }
     }
 
+    /// Where a variable is wanted, syntax that the author may never have heard of is not meant.
+    fn variable_meaning(&self, ident: Ident) -> Option<Meaning> {
+        self.scopes
+            .meaning(ident)
+            .filter(|found| !(found.is_syntax() && self.scopes.is_extra(ident)))
+    }
+
     fn reference(&mut self, ident: Ident, form: Syntax<'a>) -> Result<ExprId> {
-        let Some(meaning) = self.scopes.meaning(ident) else {
+        let Some(meaning) = self.variable_meaning(ident) else {
+            // Guile's keywords evaluate to themselves.
+            if self.text(ident).starts_with("#:") {
+                return self.quotation(form, form.span);
+            }
             return Ok(self.unbound(ident, form.span));
         };
         if let Meaning::Unsupported(name) = meaning {
             self.warn_unsupported(name, form.span);
         }
-        self.value_of(meaning, form.span).ok_or_else(|| {
+        self.value_of(meaning, form.span)?.ok_or_else(|| {
             let error = error_at(form, format!("`{}` is syntax, not a value", self.text(ident)));
             match meaning {
                 Meaning::Keyword(keyword) => keyword.explaining(error),
@@ -78,11 +89,11 @@ impl<'a> Expander<'a> {
         })
     }
 
-    pub fn value_of(&mut self, meaning: Meaning, span: Span) -> Option<ExprId> {
-        Some(match meaning {
+    pub fn value_of(&mut self, meaning: Meaning, span: Span) -> Result<Option<ExprId>> {
+        Ok(Some(match meaning {
             Meaning::Variable(var) => self.var(var, span),
             Meaning::Standard(id) => {
-                let var = self.standard_variable(id);
+                let var = self.standard_variable(id)?;
                 self.var(var, span)
             }
             Meaning::Unsupported(name) => self.unsupported_procedure(name, span),
@@ -90,8 +101,11 @@ impl<'a> Expander<'a> {
                 ExprKind::Const(constant) => self.add(ExprKind::Const(constant), span),
                 _ => operand,
             },
-            Meaning::Primitive(_) | Meaning::Keyword(_) | Meaning::Macro(_) => return None,
-        })
+            Meaning::Primitive(_)
+            | Meaning::Keyword(_)
+            | Meaning::Macro(_)
+            | Meaning::StandardMacro(_) => return Ok(None),
+        }))
     }
 
     fn call(
@@ -163,15 +177,16 @@ impl<'a> Expander<'a> {
             Eof => Ok(self.constant(Constant::Eof, form.span())),
             Unspecified => Ok(self.unspecified(form.span())),
             Features => self.feature_list(form.span()),
-            Define | DefineRecordType | DefineSyntax | DefineIntegrable => {
+            Define | DefineRecordType | DefineSyntax | DefineIntegrable | DefineStructure
+            | DefineRecord => {
                 Err(error_at(form.whole, "expected an expression, found a definition")
                     .with_help(
                         "definitions belong at the top level or in a body, such as (let () ...)",
                     )
                     .into())
             }
-            Import | DefineLibrary | SyntaxRules | Else | Arrow | Unquote | UnquoteSplicing
-            | Ellipsis | Underscore => {
+            Import | DefineLibrary | UseModules | DefineModule | SyntaxRules | Else | Arrow
+            | Unquote | UnquoteSplicing | Ellipsis | Underscore => {
                 let message = format!("`{}` cannot be used here", form.keyword.name());
                 Err(form.keyword.explaining(error_at(form.whole, message)))
             }
@@ -184,9 +199,9 @@ impl<'a> Expander<'a> {
         };
         let ident = form.name(target, "what is assigned")?;
         let value = self.expression(value)?;
-        let var = match (self.scopes.meaning(ident), self.scopes.importer(ident)) {
+        let var = match (self.variable_meaning(ident), self.scopes.importer(ident)) {
             (Some(Meaning::Variable(var)), _) => var,
-            (Some(Meaning::Standard(id)), None) => self.standard_variable(id),
+            (Some(Meaning::Standard(id)), None) => self.standard_variable(id)?,
             (Some(Meaning::Standard(_) | Meaning::Unsupported(_)), Some(top)) => {
                 // The program is expanded again, and then the name has a variable of its own.
                 self.copied_imports.insert((top, self.text(ident).into()));

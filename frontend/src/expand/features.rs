@@ -2,6 +2,7 @@
 
 use super::Expander;
 use super::keyword::Form;
+use super::standard::index::Library;
 use crate::Result;
 use crate::syntax::{Datum, Syntax};
 use untag_ir::Span;
@@ -14,9 +15,9 @@ const TARGET: [&str; 7] =
 
 impl<'a> Expander<'a> {
     fn features(&self) -> impl Iterator<Item = String> {
-        let srfis = self.standard.libraries.iter().filter(|(name, _)| name.is_under("srfi"));
+        let srfis = Library::under("srfi").map(|library| library.name.join("-"));
         let fixed = LANGUAGE.into_iter().chain(TARGET).map(String::from);
-        fixed.chain(srfis.map(|(name, _)| name.parts.join("-")))
+        fixed.chain(srfis).chain(self.features.iter().cloned())
     }
 
     pub fn feature_list(&mut self, span: Span) -> Result<ExprId> {

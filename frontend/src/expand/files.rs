@@ -1,4 +1,4 @@
-//! Finds and reads source files, for `include` and for libraries.
+//! Finds and reads source files, for `include`, `load` and libraries.
 
 use super::keyword::{Form, Keyword};
 use super::{Expander, error_at};
@@ -106,21 +106,28 @@ impl<'a> Expander<'a> {
             let Datum::String(relative) = name.datum else {
                 return Err(form.malformed_at(name, "the name of a file must be a string"));
             };
-            let path = self.included_path(relative, name)?;
+            let candidates = self.files.candidates(Path::new(relative), Some(name.span.file));
+            let path = self.find_file(&candidates, name, "include")?;
             let fold_case = form.keyword == Keyword::IncludeCi;
             forms.extend(self.read_file(&path, name, Some(name.span.file), fold_case)?);
         }
         Ok(forms)
     }
 
-    fn included_path(&self, relative: &str, name: Syntax<'a>) -> Result<PathBuf> {
-        let candidates = self.files.candidates(Path::new(relative), Some(name.span.file));
+    /// The first of `candidates` that exists, for an `include` or a `load` of `name`.
+    pub fn find_file(
+        &self,
+        candidates: &[PathBuf],
+        name: Syntax<'a>,
+        verb: &str,
+    ) -> Result<PathBuf> {
         let Some(path) = candidates.iter().find(|path| path.is_file()) else {
-            let error = error_at(name, format!("cannot find the file {relative:?} to include"));
-            return Err(error.with_help(looked_for(&candidates)).into());
+            let error =
+                error_at(name, format!("cannot find the file {} to {verb}", self.show(name)));
+            return Err(error.with_help(looked_for(candidates)).into());
         };
         if self.files.is_open(path, name.span.file) {
-            let error = Diagnostic::error(format!("{} includes itself", path.display()));
+            let error = Diagnostic::error(format!("{} {verb}s itself", path.display()));
             return Err(error.at(name.span, "this closes the cycle").into());
         }
         Ok(path.clone())

@@ -1,8 +1,10 @@
-//! `import`, and what a file sees when it has none.
+//! `import`.
 
+use super::dialects::is_foreign;
 use super::keyword::Form;
 use super::library::Exports;
 use super::scope::Imported;
+use super::standard::index::Library;
 use super::unbound::closest;
 use super::{Expander, error_at};
 use crate::Result;
@@ -12,10 +14,24 @@ use untag_ir::{Diagnostic, HashMap, HashSet, Name};
 impl<'a> Expander<'a> {
     pub fn import(&mut self, form: Form<'a>) -> Result<()> {
         for set in form.operands {
-            for (name, meaning) in self.import_set(form, set)? {
-                let earlier =
-                    self.scopes.top().imports.insert(name, (meaning, Imported::Explicitly));
-                if matches!(earlier, Some((other, Imported::Explicitly)) if other != meaning) {
+            let exports = self.import_set(form, set)?;
+            if let Some(library) = self.built_in_source(set).filter(|library| is_foreign(library)) {
+                let top = self.scopes.top();
+                top.is_lenient = true;
+                top.foreign.extend((library.name[0] != "untag").then(|| library.to_string()));
+                self.import_weakly(exports);
+                continue;
+            }
+            for (name, meaning) in exports {
+                let earlier = self.scopes.top().imports.get(&name).copied();
+                let earlier = earlier.filter(|earlier| earlier.1 == Imported::Explicitly);
+                if earlier.is_some_and(|(other, _)| self.extends(other, meaning)) {
+                    continue;
+                }
+                self.scopes.top().imports.insert(name, (meaning, Imported::Explicitly));
+                if earlier
+                    .is_some_and(|(other, _)| other != meaning && !self.extends(meaning, other))
+                {
                     let name = &self.program.names[name];
                     let warning =
                         Diagnostic::warning(format!("`{name}` is imported with two meanings"))
@@ -28,33 +44,42 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
-    /// Imports every library of R7RS, and from the SRFIs the names that are still free.
-    pub fn import_everything(&mut self) -> Result<()> {
-        for (family, how) in [("scheme", Imported::Implicitly), ("srfi", Imported::AsExtra)] {
-            let libraries =
-                self.standard.libraries.iter().filter(|(name, _)| name.is_under(family));
-            for specs in libraries.map(|&(_, specs)| specs).collect::<Vec<_>>() {
-                for (name, meaning) in self.standard_exports(specs)? {
-                    self.scopes.top().imports.entry(name).or_insert((meaning, how));
-                }
+    /// The word, the inner set and the other operands of a set that is not just a library's name.
+    fn modified_set(&self, set: Syntax<'a>) -> Option<(String, Syntax<'a>, &'a [Syntax<'a>])> {
+        match self.clause(set)? {
+            // In R6RS, a name may end with a version, which is a list of numbers.
+            (word, [inner, operands @ ..]) if inner.head().is_some() => {
+                Some((word.to_owned(), inner, operands))
             }
+            _ => None,
+        }
+    }
+
+    /// The library that the names of an import set come from, if it is built in.
+    pub fn built_in_source(&self, mut set: Syntax<'a>) -> Option<&'static Library> {
+        while let Some((_, inner, _)) = self.modified_set(set) {
+            set = inner;
+        }
+        self.built_in(&self.library_name(set).ok()?)
+    }
+
+    pub fn add_prefix(
+        &mut self,
+        prefix: &str,
+        exports: &mut Exports,
+        set: Syntax<'a>,
+    ) -> Result<()> {
+        for (name, _) in exports {
+            let prefixed = prefix.to_owned() + &self.program.names[*name];
+            self.budget.spend(prefixed.len(), set.span)?;
+            *name = self.program.names.intern(&prefixed);
         }
         Ok(())
     }
 
     fn import_set(&mut self, form: Form<'a>, set: Syntax<'a>) -> Result<Exports> {
-        if self.starts_with(set, "rnrs") || self.starts_with(set, "chezscheme") {
-            let message =
-                format!("{} is an R6RS library, and untag compiles R7RS Scheme", self.show(set));
-            let help =
-                "import (scheme base) and the like, or import nothing to see every standard name";
-            return Err(error_at(set, message).with_help(help).into());
-        }
-        let (modifier, inner, operands) = match self.clause(set) {
-            Some((word, [inner, operands @ ..])) if inner.pair().is_some() => {
-                (word.to_owned(), inner, operands)
-            }
-            _ => return self.library_exports(set),
+        let Some((modifier, inner, operands)) = self.modified_set(set) else {
+            return self.library_exports(set);
         };
         let mut exports = self.nested(set, |this| this.import_set(form, inner))?;
         self.budget.spend(exports.len(), set.span)?;
@@ -66,11 +91,7 @@ impl<'a> Expander<'a> {
             }
             ("prefix", [prefix]) => {
                 let prefix = self.text(form.name(prefix, "a prefix")?).to_owned();
-                for (name, _) in &mut exports {
-                    let prefixed = prefix.clone() + &self.program.names[*name];
-                    self.budget.spend(prefixed.len(), set.span)?;
-                    *name = self.program.names.intern(&prefixed);
-                }
+                self.add_prefix(&prefix, &mut exports, set)?;
             }
             ("rename", pairs) => {
                 let new_names = self.renamings(form, &exports, inner, pairs)?;
@@ -79,7 +100,8 @@ impl<'a> Expander<'a> {
                     .for_each(|(name, _)| *name = *new_names.get(name).unwrap_or(name));
             }
             ("prefix", _) => return Err(form.malformed_at(set, "`prefix` takes one identifier")),
-            ("for" | "library", _) => return Err(form.malformed_at(set, "this is R6RS, not R7RS")),
+            // R6RS names phases, which mean nothing where no code runs while compiling.
+            ("for", _) | ("library", []) => {}
             _ => {
                 return Err(
                     form.malformed_at(set, "expected only, except, prefix, rename or a library")
@@ -127,6 +149,10 @@ impl<'a> Expander<'a> {
             }
             let text = self.text(ident);
             let mut error = error_at(name, format!("{} does not export `{text}`", self.show(set)));
+            let partial = self.built_in_source(set).filter(|library| is_foreign(library));
+            error.help.extend(
+                partial.map(|of| format!("untag has only part of {of}, and lacks `{text}`")),
+            );
             let similar = || closest(text, available.iter().map(|&name| &self.program.names[name]));
             error.help.extend(self.where_to_import(ident.name).or_else(similar));
             Err(error.into())

@@ -9,6 +9,7 @@ use super::keyword::Form;
 use super::rules::MacroId;
 use super::scope::{Env, Meaning};
 use super::standard::StandardId;
+use super::standard::index::Kind;
 use crate::Result;
 use crate::syntax::{Datum, Ident, Syntax};
 use std::cell::{Cell, OnceCell};
@@ -69,8 +70,7 @@ impl<'a> Expander<'a> {
         operands: &[Syntax<'a>],
         operation: Name,
     ) -> Result<Option<ExprId>> {
-        self.standard.definitions[id].is_used = true;
-        match self.standard.definitions[id].integrable {
+        match self.standard_definition(id)?.integrable {
             Some(Integrable::Rules(rules)) if operands.len() <= MAX_OPERANDS_FOR_RULES => {
                 self.apply_rules(rules, call)?.map(|form| self.expression(form)).transpose()
             }
@@ -142,9 +142,7 @@ impl<'a> Expander<'a> {
     fn is_strict(&self, head: Ident) -> bool {
         match self.scopes.meaning(head) {
             Some(Meaning::Primitive(_)) => true,
-            Some(Meaning::Standard(id)) => {
-                !matches!(self.standard.definitions[id].integrable, Some(Integrable::Rules(_)))
-            }
+            Some(Meaning::Standard(id)) => id.entry().kind != Kind::ValueWithRules,
             _ => false,
         }
     }

@@ -59,6 +59,12 @@ keywords! {
     DefineLibrary "define-library"
         "(define-library (name ...) (export name ...) (import ...) (begin form ...)) at the top level",
 
+    // These are other systems'.
+    UseModules "use-modules" "(use-modules (srfi srfi-1) ...) at the top level",
+    DefineModule "define-module" "(define-module (name ...) #:use-module (name ...)) at the top level",
+    DefineStructure "define-structure" "(define-structure name field ...)",
+    DefineRecord "define-record" "(define-record name (field ...))",
+
     // These mean something only within other forms.
     Else "else" "(else expression ...) as the last clause of cond, case or guard",
     Arrow "=>" "(test => procedure) as a clause of cond, case or guard",

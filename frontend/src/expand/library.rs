@@ -1,8 +1,10 @@
 //! `define-library`, and finding a library by its name. A library is expanded when first imported.
 
+use super::dialects::other_name;
 use super::files::{canonical, looked_for};
 use super::keyword::{Form, Keyword};
 use super::scope::Meaning;
+use super::standard::index;
 use super::unbound::closest;
 use super::{Expander, error_at};
 use crate::Result;
@@ -67,6 +69,10 @@ impl<'a> Expander<'a> {
             _ => self.word(part).map(String::from),
         };
         let parts = self.heap.items(name).filter(|parts| !parts.is_empty());
+        let parts = parts.map(|parts| match parts {
+            [parts @ .., version] if !parts.is_empty() && version.is_list() => parts,
+            _ => parts,
+        });
         match parts.and_then(|parts| parts.iter().map(part).collect()) {
             Some(parts) => Ok(LibraryName { parts }),
             None => Err(error_at(
@@ -105,21 +111,31 @@ impl<'a> Expander<'a> {
     }
 
     fn library_file(&self, name: &LibraryName) -> Option<PathBuf> {
-        self.files.candidates(&name.relative_path(), None).into_iter().find(|path| path.is_file())
+        let paths = ["sld", "sls"].map(|extension| name.relative_path().with_extension(extension));
+        paths.iter().flat_map(|path| self.files.candidates(path, None)).find(|path| path.is_file())
+    }
+
+    /// The built-in library that `name` means, unless it means one of the user's.
+    pub fn built_in(&self, name: &LibraryName) -> Option<&'static index::Library> {
+        if self.libraries.by_name.contains_key(name) {
+            return None;
+        }
+        index::Library::named(&name.parts)
+            .or_else(|| other_name(name).filter(|_| self.library_file(name).is_none()))
     }
 
     pub fn library_exists(&self, name: &LibraryName) -> bool {
         self.libraries.by_name.contains_key(name)
-            || self.standard.export_specs(name).is_some()
+            || self.built_in(name).is_some()
             || self.library_file(name).is_some()
     }
 
     pub fn library_exports(&mut self, request: Syntax<'a>) -> Result<Exports> {
         let name = self.library_name(request)?;
+        if let Some(library) = self.built_in(&name) {
+            return self.standard_exports(library);
+        }
         if !self.libraries.by_name.contains_key(&name) {
-            if let Some(specs) = self.standard.export_specs(&name) {
-                return self.standard_exports(specs);
-            }
             self.load_library_file(&name, request)?;
         }
         let Library { form, exports } = &self.libraries.by_name[&name];
@@ -155,9 +171,9 @@ impl<'a> Expander<'a> {
         let path = self.library_file(name).ok_or_else(|| self.missing_library(name, request))?;
         let mut pending = self.read_file(&path, request, None, false)?;
         while let Some(form) = pending.pop() {
-            self.refuse_r6rs_library(form)?;
             match self.clause(form) {
                 Some(("define-library", _)) => self.register_library(form)?,
+                _ if self.is_r6rs_library(form) => self.register_library(form)?,
                 Some(("cond-expand", _)) => {
                     pending.extend(self.cond_expand(self.form(Keyword::CondExpand, form)?)?)
                 }
@@ -177,20 +193,23 @@ impl<'a> Expander<'a> {
 
     fn missing_library(&self, name: &LibraryName, request: Syntax<'a>) -> Diagnostic {
         let mut error = error_at(request, format!("cannot find the library {name}"));
-        let standard = self.standard.libraries.iter().map(|(known, _)| known);
         if name.is_under("srfi") {
-            let srfis = standard.filter(|known| known.is_under("srfi")).map(ToString::to_string);
-            error.help.push(format!("untag has {}", srfis.collect::<Vec<_>>().join(", ")));
+            let numbers: Vec<_> = index::Library::under("srfi").map(|srfi| srfi.name[1]).collect();
+            error.help.push(format!("untag has SRFIs {}", numbers.join(", ")));
         } else {
-            let known: Vec<_> =
-                standard.chain(self.libraries.by_name.keys()).map(ToString::to_string).collect();
+            let own = self.libraries.by_name.keys().map(ToString::to_string);
+            let known: Vec<_> = index::Library::all().map(ToString::to_string).chain(own).collect();
             error.help.extend(closest(&name.to_string(), known.iter().map(String::as_str)));
         }
         error.with_help(looked_for(&self.files.candidates(&name.relative_path(), None)))
     }
 
     fn expand_library(&mut self, library: Form<'a>) -> Result<Exports> {
-        let mut pending: Vec<_> = library.operands[1..].iter().rev().copied().collect();
+        let mut pending = match self.is_r6rs_library(library.whole) {
+            true => self.r6rs_declarations(library.operands),
+            false => library.operands[1..].to_vec(),
+        };
+        pending.reverse();
         let (mut specs, mut forms) = (Vec::new(), Vec::new());
         while let Some(declaration) = pending.pop() {
             self.budget.spend(declaration.pair_count(), declaration.span)?;
@@ -217,7 +236,7 @@ impl<'a> Expander<'a> {
             }
         }
         let errors_before = self.error_count;
-        self.top_level(&forms);
+        self.top_level(&forms, false);
         if self.error_count > errors_before {
             return Err(self.retract_last_error());
         }
@@ -225,7 +244,7 @@ impl<'a> Expander<'a> {
     }
 
     /// What export `specs` give from the current top level.
-    pub fn exports(&self, specs: &[Syntax<'a>]) -> Result<Exports> {
+    fn exports(&self, specs: &[Syntax<'a>]) -> Result<Exports> {
         let (mut exports, mut seen) = (Vec::new(), HashMap::default());
         for spec in specs {
             let (internal, external) = self.export_spec(spec)?;
@@ -247,7 +266,7 @@ impl<'a> Expander<'a> {
     }
 
     /// The identifier within the library, and the name that importers see.
-    pub fn export_spec(&self, spec: Syntax<'a>) -> Result<(Syntax<'a>, Name)> {
+    fn export_spec(&self, spec: Syntax<'a>) -> Result<(Syntax<'a>, Name)> {
         let (internal, external) = match self.clause(spec) {
             Some(("rename", &[internal, external])) => (internal, external),
             _ => (spec, spec),

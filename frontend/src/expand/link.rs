@@ -19,9 +19,9 @@ impl Expander<'_> {
         self.expand_pending(&mut expanded)?;
         // Only a program that can install a handler needs its failed checks made into objects.
         let installer = self.required_standard("with-exception-handler")?;
-        if self.standard.definitions[installer].is_used {
+        if self.standard.is_used(installer) {
             let handler = self.required_standard("%handle-failure")?;
-            self.program.failure_handler = Some(self.standard_variable(handler));
+            self.program.failure_handler = Some(self.standard_variable(handler)?);
             self.expand_pending(&mut expanded)?;
         }
         self.integrate_record_calls();
@@ -32,7 +32,7 @@ impl Expander<'_> {
 
     fn expand_pending(&mut self, expanded: &mut Expanded) -> Result<()> {
         while let Some((id, var)) = self.standard.pending.pop() {
-            let definition = self.standard.definitions[id];
+            let definition = self.standard_definition(id)?;
             let attribution = Attribution { span: None, operation: Some(definition.name) };
             let init = self.attributed(attribution, |this| {
                 this.expand_value(Some(var), definition.value, definition.span)

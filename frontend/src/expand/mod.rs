@@ -8,6 +8,7 @@ mod binding;
 mod body;
 mod build;
 mod conditional;
+mod dialects;
 mod expression;
 mod features;
 mod files;
@@ -69,6 +70,8 @@ struct Expander<'a> {
     record_procedures: HashMap<VarId, record::RecordProcedure<'a>>,
     copied_imports: CopiedImports,
     reported_unbound: HashSet<Name>,
+    /// Those that the user has added.
+    features: Vec<String>,
 }
 
 impl<'a> Expander<'a> {
@@ -90,6 +93,7 @@ impl<'a> Expander<'a> {
             record_procedures: HashMap::default(),
             copied_imports,
             reported_unbound: HashSet::default(),
+            features: options.features.clone(),
         }
     }
 

@@ -192,7 +192,7 @@ impl<'a> Expander<'a> {
         span: Span,
     ) -> Result<ExprId> {
         let procedure = self.required_standard(procedure)?;
-        let procedure = self.standard_variable(procedure);
+        let procedure = self.standard_variable(procedure)?;
         let callee = self.var(procedure, span);
         let operation = self.program.names.intern(Keyword::UnquoteSplicing.name());
         Ok(self.add_named(ExprKind::Call(callee, operands), span, operation))

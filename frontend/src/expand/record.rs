@@ -14,6 +14,9 @@ use std::cell::OnceCell;
 use untag_ir::core::{Binding, Clause, ExprId, ExprKind, RecordId, RecordOp, RecordType, VarId};
 use untag_ir::{Constant, HashMap, Name, Prim, Span};
 
+/// The types of the standard library that print fields, and how many.
+const PRINTED_FIELDS: [(&str, usize); 2] = [("<error-object>", 2), ("<box>", 1)];
+
 /// The name of a record procedure, and what it does.
 type Named<'a> = (Syntax<'a>, RecordOp);
 
@@ -152,7 +155,16 @@ impl<'a> Expander<'a> {
     fn record_id(&mut self, record: &Record<'a>) -> RecordId {
         *record.id.get_or_init(|| {
             let hidden = record.token.map(|token| self.program.vars[token].name);
-            let fields = record.fields.iter().map(|field| field.name).chain(hidden).collect();
+            let mut fields: Vec<_> =
+                record.fields.iter().map(|field| field.name).chain(hidden).collect();
+            let printed = match &self.program.names[record.name] {
+                _ if !self.program.is_library(record.span) => record.fields.len(),
+                name => PRINTED_FIELDS.iter().find(|row| row.0 == name).map_or(0, |row| row.1),
+            };
+            for field in &mut fields[printed..] {
+                let private = format!("%{}", &self.program.names[*field]);
+                *field = self.program.names.intern(&private);
+            }
             self.program.records.alloc(RecordType { name: record.name, fields, span: record.span })
         })
     }

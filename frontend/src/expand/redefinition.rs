@@ -26,7 +26,8 @@ impl<'a> Expander<'a> {
             let span = own
                 .map(|var| self.program.vars[var].span)
                 .or(forms.first().map(|form| form.span))?;
-            let init = self.value_of(original, span)?;
+            let init = self.value_of(original, span);
+            let init = self.report(init)??;
             let var = own.unwrap_or_else(|| self.new_var(name, span));
             self.scopes.top().imports.insert(name, (Meaning::Variable(var), Imported::Explicitly));
             Some(Binding { var: Some(var), init })

@@ -30,11 +30,13 @@ pub enum Meaning {
     Primitive(Prim),
     Keyword(Keyword),
     Macro(MacroId),
+    /// A macro of the standard library, which may not have been read yet.
+    StandardMacro(StandardId),
 }
 
 impl Meaning {
     pub fn is_syntax(self) -> bool {
-        matches!(self, Meaning::Keyword(_) | Meaning::Macro(_))
+        matches!(self, Meaning::Keyword(_) | Meaning::Macro(_) | Meaning::StandardMacro(_))
     }
 }
 
@@ -70,12 +72,12 @@ struct Alias {
     renamings: u32,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Imported {
     Explicitly,
-    /// An R7RS name in a file that has no import.
+    /// An R7RS name in a file that has no import, or the header of another system.
     Implicitly,
-    /// Likewise a name from a SRFI, which the author may never have heard of.
+    /// Likewise any other name, which the author may never have heard of.
     AsExtra,
 }
 
@@ -93,6 +95,10 @@ pub struct TopLevel {
     definitions: HashMap<Ident, History>,
     /// How many definitions come before the form that is being expanded, its own included.
     pub position: u32,
+    /// Whether it may use the other systems' forms of `define` and `define-record-type`.
+    pub is_lenient: bool,
+    /// The other systems and their libraries that its headers name.
+    pub foreign: Vec<String>,
 }
 
 impl TopLevel {
@@ -204,6 +210,12 @@ impl Scopes {
         self.find(ident, self.env)?.1.filter(|&top| top != Env::standard().top)
     }
 
+    /// Whether `ident` has its meaning only as one of the many names that a file sees by default.
+    pub fn is_extra(&self, ident: Ident) -> bool {
+        let import = self.importer(ident).and_then(|top| self.tops[top].imports.get(&ident.name));
+        matches!(import, Some((_, Imported::AsExtra)))
+    }
+
     fn find(&self, mut ident: Ident, mut env: Env) -> Option<(Meaning, Option<TopId>)> {
         loop {
             let local = self.locals.get(&ident).and_then(|history| latest(history, env.depth));
@@ -243,6 +255,14 @@ impl<'a> Expander<'a> {
     pub fn within<T>(&mut self, top: TopId, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer = self.scopes.env;
         self.scopes.env = Env { top, floor: outer.depth, depth: outer.depth };
+        let result = work(self);
+        self.scopes.env = outer;
+        result
+    }
+
+    /// Runs `work` at the top level of the standard library, where its macros are defined.
+    pub fn within_standard<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.scopes.env, Env::standard());
         let result = work(self);
         self.scopes.env = outer;
         result

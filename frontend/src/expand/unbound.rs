@@ -2,26 +2,28 @@
 
 use super::Expander;
 use super::scope::{Env, Meaning};
+use super::standard::index::Library;
 use crate::syntax::Ident;
 use untag_ir::core::{Clause, ExprId, ExprKind};
 use untag_ir::{Diagnostic, Name, Span};
 
 /// The standard procedures that need a compiler at run time.
-pub const UNSUPPORTED: [&str; 6] = [
+pub const UNSUPPORTED: [&str; 8] = [
     "environment",
     "eval",
     "interaction-environment",
     "load",
     "null-environment",
     "scheme-report-environment",
+    "system-global-environment",
+    "user-initial-environment",
 ];
 
 /// Syntax of other Schemes, and what R7RS has in its place.
-const FOREIGN_SYNTAX: [(&[&str], &str); 4] = [
-    (&["define-macro", "defmacro", "define-syntax-rule"], "define-syntax with syntax-rules"),
-    (&["require", "require-extension", "use", "use-modules"], "import"),
-    (&["define-struct", "define-structure", "struct"], "define-record-type"),
-    (&["fluid-let"], "parameterize"),
+const FOREIGN_SYNTAX: [(&[&str], &str); 3] = [
+    (&["define-macro", "defmacro", "syntax-case"], "define-syntax with syntax-rules"),
+    (&["require", "require-extension", "use"], "import"),
+    (&["define-struct", "struct"], "define-record-type"),
 ];
 
 /// A suggestion looks at every name in scope, so only this many unbound names get one.
@@ -51,6 +53,8 @@ impl Expander<'_> {
                 .at(span, "an error if this is reached");
             if self.reported_unbound.len() <= MAX_SUGGESTIONS {
                 warning.help.extend(self.advice_for_unbound(ident));
+                let is_nowhere = self.where_to_import(ident.name).is_none();
+                warning.help.extend(self.lacking(self.text(ident)).filter(|_| is_nowhere));
             }
             self.diagnostics.push(warning);
         }
@@ -73,9 +77,9 @@ impl Expander<'_> {
     }
 
     pub fn where_to_import(&self, name: Name) -> Option<String> {
-        let exports_it = |spec| self.export_spec(spec).is_ok_and(|(_, external)| external == name);
-        let mut libraries = self.standard.libraries.iter();
-        let (library, _) = libraries.find(|(_, specs)| specs.iter().copied().any(exports_it))?;
+        let text = &self.program.names[name];
+        let has_it = |library: &&Library| library.names().iter().any(|names| names.1 == text);
+        let library = Library::all().find(has_it)?;
         Some(format!("it is in {library}: add (import {library})"))
     }
 
@@ -87,15 +91,16 @@ impl Expander<'_> {
 
     pub fn warn_unsupported(&mut self, name: Name, span: Span) {
         let name = &self.program.names[name];
-        let mut warning = Diagnostic::warning(format!("`{name}` is not supported"))
+        let instead = match name {
+            "load" => "(load \"file\") works with a constant name, at the top level",
+            _ => "to call procedures by name, look them up in a list such as `((+ . ,+) (- . ,-))",
+        };
+        let warning = Diagnostic::warning(format!("`{name}` is not supported"))
             .at(span, "an error if this is called")
             .with_help(
                 "untag compiles the whole program before it runs, so no code can be added later",
             );
-        if name == "load" {
-            warning = warning.with_help("(include \"file\") adds a file while compiling");
-        }
-        self.diagnostics.push(warning);
+        self.diagnostics.push(warning.with_help(instead));
     }
 
     pub fn unsupported_call(&mut self, name: Name, span: Span) -> ExprId {

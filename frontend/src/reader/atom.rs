@@ -21,7 +21,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         self.node(Datum::Atom(constant), start)
     }
 
-    fn identifier(&mut self, text: &str, start: usize) -> Syntax<'a> {
+    pub fn identifier(&mut self, text: &str, start: usize) -> Syntax<'a> {
         let name = self.names.intern(text);
         self.node(Datum::Ident(name.into()), start)
     }
@@ -59,7 +59,7 @@ impl<'a, 'p> Reader<'a, 'p> {
         Ok(self.node(Datum::Atom(constant), start))
     }
 
-    /// Reads a boolean or a number with a prefix, whose `#` is at `start`.
+    /// Reads a boolean, a number with a prefix or a word of another system, whose `#` is at `start`.
     pub fn hash_token(&mut self, start: usize) -> Result<Syntax<'a>> {
         let word = self.token().to_ascii_lowercase();
         let token = &self.text[start..self.offset];
@@ -69,15 +69,14 @@ impl<'a, 'p> Reader<'a, 'p> {
             _ if word.starts_with(['b', 'o', 'd', 'x', 'e', 'i']) => {
                 return self.number(numeral::parse_number(token, 10), start);
             }
-            "lang" | "reader" => (
-                format!("`{token}` is Racket, and untag compiles R7RS Scheme"),
-                "if the rest of the file is standard Scheme, remove this line",
-            ),
-            "!r6rs" => (
-                "this file is R6RS, and untag compiles R7RS Scheme".into(),
-                "remove this line, and import (scheme base) in place of (rnrs)",
-            ),
-            "vu8" => ("`#vu8` is R6RS syntax".into(), "R7RS writes a bytevector as #u8(1 2 3)"),
+            // The standard library gives these their meanings.
+            "!optional" | "!rest" | "!default" | "!eof" | "!unspecific" | "!void" => {
+                return Ok(self.identifier(token, start));
+            }
+            _ if word.len() > 1 && word.starts_with(':') => {
+                return Ok(self.identifier(token, start));
+            }
+            "lang" => ("`#lang` and a language must start the file".into(), "write #lang sicp"),
             _ if word.starts_with(['\'', '`', ',']) => (
                 format!("`{}` belongs to syntax-case, which R7RS does not have", &token[..2]),
                 "write the macro with syntax-rules",
@@ -142,15 +141,27 @@ impl<'a, 'p> Reader<'a, 'p> {
         let escaped = match self.advance() {
             Some('x' | 'X') => {
                 let digits = self.take_while(|digit| digit.is_ascii_hexdigit());
-                numeral::hex_character(digits).filter(|_| self.eat(";"))
+                if self.eat(";") {
+                    numeral::hex_character(digits)
+                } else {
+                    self.fixed_escape(start, 2)
+                }
             }
+            Some('u') => self.fixed_escape(start, 4),
             letter => letter.and_then(numeral::escaped_character),
         };
         let invalid = || {
             self.error(start, format!("invalid escape `{}`", &self.text[start..self.offset]))
-                .with_help(r#"the escapes are \a \b \t \n \r \" \\ \| and codes such as \x3bb;"#)
+                .with_help(r#"the escapes are \a \b \t \n \v \f \r \e \0 \" \\ \| and codes such as \x3bb;"#)
         };
         Ok(Some(escaped.ok_or_else(invalid)?))
+    }
+
+    /// The escape at `start`, which has `count` digits and no semicolon, as in Guile and Racket.
+    fn fixed_escape(&mut self, start: usize, count: usize) -> Option<char> {
+        let character = numeral::hex_character(self.text.get(start + 2..start + 2 + count)?)?;
+        self.offset = start + 2 + count;
+        Some(character)
     }
 }
 

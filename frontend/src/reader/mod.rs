@@ -1,6 +1,7 @@
 //! Reads the text of a source file into syntax. The first error ends the reading.
 
 mod atom;
+mod language;
 mod space;
 
 use crate::Result;
@@ -17,24 +18,24 @@ pub fn read<'a>(
     file: FileId,
     fold_case: bool,
 ) -> Result<Vec<Syntax<'a>>> {
-    let mut reader = Reader {
-        heap,
-        names: &mut program.names,
-        constants: &mut program.constants,
-        text: program.sources[file].text(),
-        file,
-        offset: 0,
-        nesting: 0,
-        fold_case,
-        labels: HashMap::default(),
-    };
+    let mut reader = Reader { fold_case, ..Reader::new(heap, program, file) };
     reader.skip_script_header();
-    let mut forms = Vec::new();
+    let mut forms = Vec::from_iter(reader.language()?);
     while reader.skip_space()?.is_some() {
         forms.push(reader.datum()?);
         reader.labels.clear();
     }
     Ok(forms)
+}
+
+/// The form that starts at `offset` in `file`.
+pub fn read_one<'a>(
+    heap: Heap<'a>,
+    program: &mut Program,
+    file: FileId,
+    offset: usize,
+) -> Result<Syntax<'a>> {
+    Reader { offset, ..Reader::new(heap, program, file) }.datum()
 }
 
 struct Reader<'a, 'p> {
@@ -60,6 +61,20 @@ const ABBREVIATIONS: [(&str, &str); 4] =
     [("'", "quote"), ("`", "quasiquote"), (",@", "unquote-splicing"), (",", "unquote")];
 
 impl<'a, 'p> Reader<'a, 'p> {
+    fn new(heap: Heap<'a>, program: &'p mut Program, file: FileId) -> Self {
+        Reader {
+            heap,
+            names: &mut program.names,
+            constants: &mut program.constants,
+            text: program.sources[file].text(),
+            file,
+            offset: 0,
+            nesting: 0,
+            fold_case: false,
+            labels: HashMap::default(),
+        }
+    }
+
     fn rest(&self) -> &'p str {
         &self.text[self.offset..]
     }
@@ -211,6 +226,9 @@ impl<'a, 'p> Reader<'a, 'p> {
             Ok(self.node(Datum::Vector(elements), start))
         } else if self.rest().get(..3).is_some_and(|text| text.eq_ignore_ascii_case("u8(")) {
             self.offset += 2;
+            self.bytevector(start)
+        } else if self.rest().starts_with("vu8(") {
+            self.offset += 3;
             self.bytevector(start)
         } else if self.eat("\\") {
             self.character(start)

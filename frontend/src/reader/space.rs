@@ -12,9 +12,13 @@ pub fn is_space(character: char) -> bool {
 impl Reader<'_, '_> {
     /// Skips a `#!` line, and the `!#` line that closes it in a script for Guile.
     pub fn skip_script_header(&mut self) {
+        const MAX_HEADER_LINES: usize = 8;
         if self.eat("#!/") || self.eat("#! ") {
             self.skip_line();
-            self.eat("\n!#");
+            // What a script for Guile has between them are its options, or a line of shell.
+            let rest = self.rest().split_inclusive('\n').take(MAX_HEADER_LINES);
+            let header = &self.rest()[..rest.map(str::len).sum()];
+            self.offset += header.find("\n!#").map_or(0, |end| end + "\n!#".len());
         }
     }
 
@@ -64,7 +68,7 @@ impl Reader<'_, '_> {
         match self.token().to_ascii_lowercase().as_str() {
             "#!fold-case" => self.fold_case = true,
             "#!no-fold-case" => self.fold_case = false,
-            "#!r7rs" => {}
+            "#!r7rs" | "#!r6rs" | "#!chezscheme" => {}
             _ => self.offset = start,
         }
         self.offset > start

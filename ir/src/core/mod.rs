@@ -43,6 +43,7 @@ pub struct Var {
 #[derive(Clone, Debug)]
 pub struct RecordType {
     pub name: Name,
+    /// Those at the end whose names start with `%` are private: printing a record leaves them out.
     pub fields: Vec<Name>,
     pub span: Span,
 }

@@ -130,6 +130,8 @@ macro_rules! with_library_rows {
         WriteChar "write-char" (INT, CHAR) -> BOOL, Writes, None, Runtime;
         WriteString "write-string" (INT, STRING, INT, INT) -> BOOL, Writes, None, Runtime;
         FlushOutput "flush-output" (INT) -> BOOL, Writes, None, Runtime;
+        /// Whether nothing has been written, or a newline last.
+        OutputAtLineStart "output-at-line-start?" (INT) -> BOOL, Writes, None, Runtime;
         CloseOutput "close-output" (INT) -> BOOL, Writes, None, Runtime;
         /// The last operand is a style: that of `display`, `write` or `write-shared`.
         Print "print" (INT, ANY, UpTo(2)) -> BOOL, Writes, Inspects, Runtime;

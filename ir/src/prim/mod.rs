@@ -53,7 +53,7 @@ pub enum Sharing {
     None,
     /// Tells objects apart by identity.
     Compares,
-    /// Reads every pair and vector that they lead to, and keeps nothing.
+    /// Reads every pair, vector and printed field that they lead to, and keeps nothing.
     Inspects,
     /// The result may be an operand or part of one.
     Result,

@@ -25,7 +25,7 @@ pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
 pub use site::{Site, SiteId, Sites};
 pub use verify::{VerifyError, verify};
 
-use crate::{Arena, Constants, Id, Name, Names, Rep, Sources, define_id};
+use crate::{Arena, Constants, Id, IdMap, Name, Names, Rep, Sources, define_id};
 
 define_id!(pub FuncId, "f");
 define_id!(pub GlobalId, "g");
@@ -38,6 +38,9 @@ pub struct Program {
     pub constants: Constants,
     pub sites: Sites,
     pub shapes: Arena<ShapeId, Shape>,
+    /// For a record's shape, the names of its first fields, which printing shows. If a record of
+    /// the shape can be printed, all of them have one layout, which has every field.
+    pub printed_fields: IdMap<ShapeId, Vec<Name>>,
     pub layouts: Arena<LayoutId, Layout>,
     pub globals: Arena<GlobalId, Global>,
     /// A function that was removed keeps its id and has no blocks.
@@ -71,6 +74,7 @@ impl Program {
             constants,
             sites: Sites::default(),
             shapes,
+            printed_fields: IdMap::default(),
             layouts,
             globals: Arena::default(),
             functions,

@@ -331,6 +331,9 @@ impl Emitter<'_> {
         let core::RecordType { name, fields, .. } = &self.core.records[record];
         *self.records.entry(record).or_insert_with(|| {
             let shape = self.out.shapes.alloc(Shape { name: *name, kind: ShapeKind::Record });
+            let is_private = |&&name: &&untag_ir::Name| self.core.names[name].starts_with('%');
+            let private = fields.iter().rev().take_while(is_private).count();
+            self.out.printed_fields[shape] = fields[..fields.len() - private].to_vec();
             self.out.layouts.alloc(Layout { shape, fields: vec![Rep::Dyn; fields.len()] })
         })
     }

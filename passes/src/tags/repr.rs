@@ -2,7 +2,8 @@
 //!
 //! A field or an element that has one kind is stored untagged, a field that nothing reads is
 //! dropped, and a closure left with no fields is made once, at compile time. Pairs have no header to
-//! name a layout, and literals are laid out beforehand, so those stay as they are. It is linear.
+//! name a layout, and literals are laid out beforehand, so those stay as they are. The printer
+//! finds a layout by the shape, so records that can be printed share one, with every field. It is linear.
 
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
@@ -19,7 +20,8 @@ struct Relayout {
 struct Planner {
     classes: Classes,
     read: HashSet<(Class, Slot)>,
-    plans: HashMap<(Class, LayoutId), Relayout>,
+    /// With no class for a layout that can be printed.
+    plans: HashMap<(Option<Class>, LayoutId), Relayout>,
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
@@ -82,10 +84,15 @@ impl Planner {
             Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) => inst.results[0],
             _ => *inst.args.first()?,
         };
+        if let Op::New(old) | Op::Get(old, _) | Op::Set(old, _) = inst.op
+            && self.classes.printed_kinds(old).is_some()
+        {
+            return Some(self.change_fixed(program, None, old, inst.op));
+        }
         let class = self.classes.class_of(id, object)?;
         match inst.op {
             Op::New(old) | Op::Get(old, _) | Op::Set(old, _) if old != Program::pair_layout() => {
-                Some(self.change_fixed(program, class, old, inst.op))
+                Some(self.change_fixed(program, Some(class), old, inst.op))
             }
             _ => self.change_vector(class, inst),
         }
@@ -94,7 +101,7 @@ impl Planner {
     fn change_fixed(
         &mut self,
         program: &mut Program,
-        class: Class,
+        class: Option<Class>,
         old: LayoutId,
         op: Op,
     ) -> Change {
@@ -104,22 +111,21 @@ impl Planner {
             let mut fields = Vec::new();
             let place = |(field, rep): (u32, Rep)| {
                 let slot = Slot::Field(old, field);
-                read.contains(&(class, slot)).then(|| {
-                    fields.push(if rep == Rep::Dyn {
-                        Rep::best_for(classes.slot_kinds(class, slot))
-                    } else {
-                        rep
-                    });
-                    fields.len() as u32 - 1
-                })
+                let kinds = match class {
+                    Some(class) if !read.contains(&(class, slot)) => return None,
+                    Some(class) => classes.slot_kinds(class, slot),
+                    None => classes.printed_kinds(old)?[field as usize],
+                };
+                fields.push(if rep == Rep::Dyn { Rep::best_for(kinds) } else { rep });
+                Some(fields.len() as u32 - 1)
             };
             let positions = (0..).zip(before).map(place).collect();
             Relayout { layout: program.layouts.alloc(Layout { shape, fields }), positions }
         });
         let Layout { shape, fields } = &program.layouts[*layout];
         let rep = |position: u32| Some(fields[position as usize]);
-        let is_anonymous =
-            program.shapes[*shape].rep() == Rep::Procedure && !classes.is_compared(class);
+        let is_anonymous = program.shapes[*shape].rep() == Rep::Procedure
+            && class.is_some_and(|class| !classes.is_compared(class));
         match op {
             Op::Get(_, field) | Op::Set(_, field) => match (op, positions[field as usize]) {
                 (Op::Get(..), Some(at)) => {

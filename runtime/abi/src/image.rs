@@ -47,8 +47,17 @@ rows! {
 
     ShapeRow {
         name,
-        /// What a call with the wrong number of arguments says.
-        arity_message,
+        /// For a lambda, the text that a call with the wrong number of arguments says. For a record,
+        /// the [`FieldRow`]s of what printing shows.
+        detail,
+    }
+
+    FieldRow {
+        name,
+        /// In bytes, from the start of the record.
+        offset,
+        /// One of [`stored`].
+        stored_as,
     }
 
     SiteRow {
@@ -82,6 +91,16 @@ rows! {
         distance,
         count,
     }
+}
+
+/// The ways in which a field is stored.
+pub mod stored {
+    pub const TAGGED: u32 = 0;
+    pub const INTEGER: u32 = 1;
+    pub const DOUBLE: u32 = 2;
+    /// In the first byte of its word.
+    pub const BOOLEAN: u32 = 3;
+    pub const CHARACTER: u32 = 4;
 }
 
 /// Where the search for a [`CallRow`] starts, in a table whose size is a power of two.

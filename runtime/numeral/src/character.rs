@@ -26,6 +26,9 @@ const ALIASES: &[(&str, char)] = &[
 const ESCAPES: &[(char, char)] =
     &[('a', '\x07'), ('b', '\x08'), ('n', '\n'), ('r', '\r'), ('t', '\t')];
 
+/// Likewise read but never written.
+const OTHER_ESCAPES: &[(char, char)] = &[('v', '\x0b'), ('f', '\x0c'), ('e', '\x1b'), ('0', '\0')];
+
 /// The character that `text` denotes after `#\`: itself, a name in any case, or `x` and a code.
 pub fn parse_character(text: &str) -> Option<char> {
     let mut characters = text.chars();
@@ -58,7 +61,11 @@ pub fn escaped_character(letter: char) -> Option<char> {
     if matches!(letter, '"' | '\\' | '|') {
         return Some(letter);
     }
-    ESCAPES.iter().find(|&&(known, _)| known == letter).map(|&(_, character)| character)
+    ESCAPES
+        .iter()
+        .chain(OTHER_ESCAPES)
+        .find(|&&(known, _)| known == letter)
+        .map(|&(_, character)| character)
 }
 
 /// The letter that follows a backslash to write the control character `character`.

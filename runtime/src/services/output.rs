@@ -23,6 +23,8 @@ struct Channel {
     buffer: Vec<u8>,
     /// An operation that leaves this much in the buffer flushes it.
     threshold: usize,
+    /// The byte before those in the buffer.
+    last_written: u8,
 }
 
 /// The open channels, by descriptor.
@@ -34,12 +36,13 @@ impl Channel {
         let is_watched =
             descriptor == libc::STDERR_FILENO || unsafe { libc::isatty(descriptor) } == 1;
         let threshold = if is_watched { 0 } else { CAPACITY };
-        Channel { descriptor, name, buffer: Vec::new(), threshold }
+        Channel { descriptor, name, buffer: Vec::new(), threshold, last_written: b'\n' }
     }
 
     /// Keeps what it could not write. It does not allocate.
     fn drain(&mut self) -> io::Result<()> {
-        while !self.buffer.is_empty() {
+        while let Some(&last) = self.buffer.last() {
+            self.last_written = last;
             let (start, length) = (self.buffer.as_ptr().cast(), self.buffer.len());
             // SAFETY: the pointer and the length are those of the buffer.
             let write = || unsafe { libc::write(self.descriptor, start, length) };
@@ -231,6 +234,15 @@ extern "C" fn untag_print(descriptor: usize, value: Word, style: usize) -> RawBo
 #[unsafe(no_mangle)]
 extern "C" fn untag_flush_output(descriptor: usize) -> RawBool {
     operate(descriptor, Channel::flush)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_output_at_line_start_p(descriptor: usize) -> RawBool {
+    let is_at_start = with_channels(|channels| match channels.get(descriptor) {
+        Some(Some(channel)) => *channel.buffer.last().unwrap_or(&channel.last_written) == b'\n',
+        _ => false,
+    });
+    is_at_start.into()
 }
 
 #[unsafe(no_mangle)]

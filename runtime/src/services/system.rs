@@ -27,7 +27,7 @@ extern "C" fn untag_abort(message: Word, mut irritants: Word, trace: Word) -> ! 
     for _ in 0..MAX_IRRITANTS {
         let View::Pair(irritant, rest) = irritants.view() else { break };
         text.push(' ');
-        text += &print::write_to_string(irritant);
+        text += &print::abbreviated(irritant, Style::Write);
         irritants = rest;
     }
     text += if irritants.is_pair() { " ...\n" } else { "\n" };

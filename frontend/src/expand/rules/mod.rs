@@ -76,12 +76,16 @@ impl<'a> Expander<'a> {
         let (spec, head) = self.expand_head(spec)?;
         if head == Some(Meaning::Keyword(Keyword::SyntaxRules)) {
             let id = self.syntax_rules(spec)?;
-            self.rules(self.macros[id])?;
+            self.check_rules(id)?;
             return Ok(Meaning::Macro(id));
         }
         let named = spec.ident().and_then(|ident| self.scopes.meaning(ident));
         named.filter(|meaning| meaning.is_syntax()).ok_or_else(|| {
+            let help = "untag runs no code while it compiles: write the macro with syntax-rules, \
+                        or as a procedure that takes lambdas";
             form.malformed_at(spec, "the only kind of macro in R7RS is syntax-rules")
+                .with_help(help)
+                .into()
         })
     }
 
@@ -108,6 +112,10 @@ impl<'a> Expander<'a> {
         let definition =
             Macro { env: self.scopes.env, ellipsis, literals, source, rules: OnceCell::new() };
         self.macros.alloc(self.heap.0.alloc(definition))
+    }
+
+    pub fn check_rules(&mut self, id: MacroId) -> Result<()> {
+        self.rules(self.macros[id]).map(drop)
     }
 
     fn rules(&mut self, definition: &Macro<'a>) -> Result<&'a [Rule<'a>]> {

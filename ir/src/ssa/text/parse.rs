@@ -204,7 +204,14 @@ impl<'t> Parser<'t> {
                 })?
             }
         };
-        self.shapes.declare(label, span, self.program.shapes.alloc(Shape { name, kind }))
+        let has_fields = kind == ShapeKind::Record && self.cursor.peek() == Token::Mark('(');
+        let shape = self.program.shapes.alloc(Shape { name, kind });
+        if has_fields {
+            self.program.printed_fields[shape] = self.list(|this| {
+                this.cursor.label().map(|(.., name)| this.program.names.intern(&name))
+            })?;
+        }
+        self.shapes.declare(label, span, shape)
     }
 
     fn clause(&mut self) -> Parsed<Clause> {

@@ -153,6 +153,11 @@ impl<'p> Printer<'p> {
             });
             line += &format!("({})", clauses.collect::<Vec<_>>().join(", "));
         }
+        let fields = self.program.printed_fields[id].iter();
+        let fields: Vec<_> = fields.map(|&name| escape(&self.program.names[name])).collect();
+        if !fields.is_empty() {
+            line += &format!("({})", fields.join(", "));
+        }
         line
     }
 }

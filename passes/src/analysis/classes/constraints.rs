@@ -1,5 +1,6 @@
 //! The constraints of each instruction.
 
+use super::printed::printed_layouts;
 use super::solver::{Holder, Slot, Solver, Use};
 use super::{Classes, Holders};
 use crate::analysis::facts::{Narrowed, Type};
@@ -7,7 +8,7 @@ use crate::support::graph::Definitions;
 use smallvec::SmallVec;
 use untag_ir::prim::Sharing;
 use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, Terminator, Value};
-use untag_ir::{ConstId, Constant, HashMap, Kinds};
+use untag_ir::{ConstId, Constant, HashMap, Kinds, Prim};
 
 const ARGUMENT_SLOTS: usize = 8;
 
@@ -20,6 +21,7 @@ struct Generator<'a> {
     closures: HashMap<ShapeId, Holder>,
     literals: HashMap<ConstId, Holder>,
     compared: Vec<Holder>,
+    printed: Vec<Use>,
     /// The failure handler's parameter for the offending value.
     failures: Option<Holder>,
 }
@@ -32,6 +34,7 @@ pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
         closures: HashMap::default(),
         literals: HashMap::default(),
         compared: Vec::new(),
+        printed: Vec::new(),
         failures: None,
     };
     generator.declare();
@@ -49,11 +52,12 @@ pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
             }
         });
     }
-    let Generator { solver, holders, literals, compared, .. } = generator;
+    let Generator { solver, holders, literals, compared, printed, .. } = generator;
     let solution = solver.solve();
     let literal = literals.values().filter_map(|&holder| solution.classes[holder]).collect();
     let compared = compared.iter().filter_map(|&holder| solution.classes[holder]).collect();
-    Classes { solution, holders, literal, compared }
+    let printed = printed_layouts(program, &solution, printed);
+    Classes { solution, holders, literal, compared, printed }
 }
 
 fn all(holder: Holder) -> Use {
@@ -146,6 +150,7 @@ impl Generator<'_> {
                 let common = args.iter().fold(Kinds::STRUCTURED, |common, arg| common & arg.1);
                 self.compared.extend(args.iter().map(|arg| arg.0).filter(|_| !common.is_empty()));
             }
+            Op::Prim(Prim::Print | Prim::PrintToUtf8 | Prim::Abort) => self.printed.extend(args),
             Op::New(layout) => {
                 (0..).zip(args).for_each(|(field, &arg)| {
                     self.store(results[0], Slot::Field(layout, field), arg)

@@ -10,13 +10,14 @@
 //! is near-linear.
 
 mod constraints;
+mod printed;
 mod solver;
 
 pub(crate) use solver::{Class, Slot};
 
 use solver::{Holder, Solution};
-use untag_ir::ssa::{FuncId, GlobalId, Program, Value};
-use untag_ir::{HashSet, IdMap, Kinds};
+use untag_ir::ssa::{FuncId, GlobalId, LayoutId, Program, Value};
+use untag_ir::{HashMap, HashSet, IdMap, Kinds};
 
 /// It describes a program only until a pass changes it.
 pub(crate) struct Classes {
@@ -26,6 +27,7 @@ pub(crate) struct Classes {
     literal: HashSet<Class>,
     /// Has a member whose identity the program looks at.
     compared: HashSet<Class>,
+    printed: HashMap<LayoutId, Vec<Kinds>>,
 }
 
 #[derive(Default)]
@@ -68,6 +70,11 @@ impl Classes {
 
     pub(crate) fn has_literal(&self, class: Class) -> bool {
         self.literal.contains(&class)
+    }
+
+    /// If a record with this layout can be printed, the kinds of each field in all such records.
+    pub(crate) fn printed_kinds(&self, layout: LayoutId) -> Option<&[Kinds]> {
+        self.printed.get(&layout).map(Vec::as_slice)
     }
 
     pub(crate) fn is_compared(&self, class: Class) -> bool {

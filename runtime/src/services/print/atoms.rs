@@ -35,16 +35,13 @@ pub(super) fn print(atom: View<'static>, style: Style, out: &mut dyn Write) -> f
             "" | "lambda" => out.write_str("#<procedure>"),
             name => write!(out, "#<procedure {name}>"),
         },
-        View::Record { shape } => {
-            let name = program::shape_name(shape);
-            let bare = name.strip_prefix('<').and_then(|name| name.strip_suffix('>'));
-            write!(out, "#<{}>", bare.unwrap_or(name))
-        }
         View::Eof => out.write_str("#<eof>"),
         View::Unspecified => out.write_str("#<unspecified>"),
-        View::Undefined | View::Cell | View::Continuation | View::Pair(..) => {
-            out.write_str("#<internal>")
-        }
+        View::Undefined
+        | View::Cell
+        | View::Continuation
+        | View::Pair(..)
+        | View::Record { .. } => out.write_str("#<internal>"),
         number => numbers::print(number, 10, out),
     }
 }

@@ -1,6 +1,6 @@
-//! Finds the pairs and vectors that need a datum label, by one depth-first search.
+//! Finds the pairs, vectors and records that need a datum label, by one depth-first search.
 
-use super::Style;
+use super::{Style, records};
 use crate::word::{View, Word};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -26,26 +26,36 @@ enum Visit {
     Leave(Word),
 }
 
-pub(super) fn has_parts(value: Word) -> bool {
-    value.is_pair() || value.view().vector_length().is_some_and(|length| length > 0)
+pub(super) fn has_parts(value: Word, style: Style) -> bool {
+    value.is_pair()
+        || value.view().vector_length().is_some_and(|length| length > 0)
+        || records::field(value, 0, style).is_some()
 }
 
-/// From the last part to the first, so that a stack visits them in the order of printing.
-fn for_each_part(value: Word, visit: impl FnMut(Word)) {
-    let is_compound = |part: &Word| has_parts(*part);
+/// Labels are numbered as they are printed, so the order of the parts decides only which object of a
+/// cycle gets one. Pairs and vectors go from the last part, so that a stack visits them in order.
+fn for_each_part(value: Word, style: Style, visit: &mut dyn FnMut(Word)) {
+    let mut visit = |part: Word| {
+        if has_parts(part, style) {
+            visit(part);
+        }
+    };
     match value.view() {
-        View::Pair(car, cdr) => [cdr, car].into_iter().filter(is_compound).for_each(visit),
-        View::Vector(parts) => parts.iter().rev().copied().filter(is_compound).for_each(visit),
-        _ => {}
+        View::Pair(car, cdr) => [cdr, car].into_iter().for_each(visit),
+        View::Vector(parts) => parts.iter().rev().copied().for_each(visit),
+        _ => {
+            let fields = (0..).map_while(|index| records::field(value, index, style));
+            fields.filter_map(|field| field.1.ok()).for_each(&mut visit);
+        }
     }
 }
 
-fn is_small_tree(root: Word) -> bool {
+fn is_small_tree(root: Word, style: Style) -> bool {
     let mut pending = vec![root];
     let mut size = 0;
     while let Some(value) = pending.pop().filter(|_| size <= SMALL_TREE) {
         size += value.view().vector_length().unwrap_or(1);
-        for_each_part(value, |part| pending.push(part));
+        for_each_part(value, style, &mut |part| pending.push(part));
     }
     size <= SMALL_TREE
 }
@@ -54,7 +64,7 @@ impl Labels {
     pub fn find(root: Word, style: Style) -> Labels {
         let mut labels = Labels::default();
         let labels_sharing = style == Style::WriteShared;
-        if !labels_sharing && is_small_tree(root) {
+        if !labels_sharing && is_small_tree(root, style) {
             return labels;
         }
         let mut is_ancestor = FxHashMap::default();
@@ -66,7 +76,7 @@ impl Labels {
                     Entry::Vacant(entry) => {
                         entry.insert(true);
                         visits.push(Visit::Leave(value));
-                        for_each_part(value, |part| visits.push(Visit::Enter(part)));
+                        for_each_part(value, style, &mut |part| visits.push(Visit::Enter(part)));
                     }
                     Entry::Occupied(entry) if *entry.get() || labels_sharing => {
                         labels.numbers.insert(value, None);

@@ -3,6 +3,7 @@
 
 mod atoms;
 mod labels;
+mod records;
 
 use crate::word::{View, Word};
 use labels::{Label, Labels};
@@ -17,6 +18,8 @@ pub(super) enum Style {
     Write,
     /// Labels all sharing, where the others label only cycles.
     WriteShared,
+    /// As `Write`, with no fields of records. Only what a program asks to print keeps all of those.
+    Brief,
 }
 
 impl Style {
@@ -30,10 +33,12 @@ enum Step<'a> {
     Tail(Word),
     /// What follows an element of a vector.
     Elements(&'a [Word]),
+    /// The fields of a record from an index on, and the style to go back to after them.
+    Fields(Word, usize, Style),
 }
 
-pub(super) fn print(value: Word, style: Style, out: &mut dyn Write) -> fmt::Result {
-    if !labels::has_parts(value) {
+pub(super) fn print(value: Word, mut style: Style, out: &mut dyn Write) -> fmt::Result {
+    if !labels::has_parts(value, style) && !matches!(value.view(), View::Record { .. }) {
         return atoms::print(value.view(), style, out);
     }
     let mut labels = Labels::find(value, style);
@@ -52,6 +57,20 @@ pub(super) fn print(value: Word, style: Style, out: &mut dyn Write) -> fmt::Resu
             Step::Elements([next, rest @ ..]) => {
                 out.write_str(" ")?;
                 steps.extend([Step::Elements(rest), Step::Value(*next)]);
+            }
+            Step::Fields(record, index, outer) => {
+                let Some((name, field)) = records::field(record, index, outer) else {
+                    style = outer;
+                    out.write_str(">")?;
+                    continue;
+                };
+                style = Style::Write;
+                [" ", name, ": "].into_iter().try_for_each(|text| out.write_str(text))?;
+                steps.push(Step::Fields(record, index + 1, outer));
+                match field {
+                    Ok(value) => steps.push(Step::Value(value)),
+                    Err(atom) => atoms::print(atom, style, out)?,
+                }
             }
             Step::Tail(tail) => match tail.view() {
                 View::Pair(car, cdr) if !labels.contains(tail) => {
@@ -79,6 +98,10 @@ fn open(value: Word, style: Style, steps: &mut Vec<Step>, out: &mut dyn Write) -
             steps.extend([Step::Elements(rest), Step::Value(*first)]);
             out.write_str("#(")
         }
+        View::Record { shape } => {
+            steps.push(Step::Fields(value, 0, style));
+            write!(out, "#<{}", records::type_name(shape))
+        }
         atom => atoms::print(atom, style, out),
     }
 }
@@ -99,9 +122,9 @@ pub(super) fn abbreviated(value: Word, style: Style) -> String {
     if print(value, style, &mut text).is_ok() { text.0 } else { text.0 + "..." }
 }
 
-/// What `write` prints, cut short if it is long.
+/// What `write` prints, with no fields of records, and cut short if it is long.
 pub fn write_to_string(value: Word) -> String {
-    abbreviated(value, Style::Write)
+    abbreviated(value, Style::Brief)
 }
 
 #[unsafe(no_mangle)]

@@ -1,0 +1,50 @@
+//! Finds the records whose fields the runtime's printer can read.
+
+use super::solver::{Slot, Solution, Use};
+use untag_ir::ssa::{LayoutId, Program};
+use untag_ir::{HashMap, HashSet, Kinds};
+
+/// The layouts of the records that `roots` lead to, with the kinds of each field in all classes.
+pub(super) fn printed_layouts(
+    program: &Program,
+    solution: &Solution,
+    mut roots: Vec<Use>,
+) -> HashMap<LayoutId, Vec<Kinds>> {
+    let (mut printed, mut seen) = (HashMap::default(), HashSet::default());
+    while let Some((holder, kinds)) = roots.pop() {
+        let kinds = kinds & solution.kinds[holder] & (Kinds::PAIR | Kinds::VECTOR | Kinds::RECORD);
+        let Some(class) = solution.classes[holder].filter(|&class| seen.insert((class, kinds)))
+        else {
+            continue;
+        };
+        for (&slot, &part) in &solution.slots[class] {
+            let is_shown = match slot {
+                Slot::Element => kinds.meets(Kinds::VECTOR),
+                Slot::Field(layout, _) if layout == Program::pair_layout() => {
+                    kinds.meets(Kinds::PAIR)
+                }
+                Slot::Field(layout, field) => {
+                    let stored = &program.layouts[layout];
+                    let is_shown = kinds.meets(Kinds::RECORD)
+                        && (field as usize) < program.printed_fields[stored.shape].len();
+                    if is_shown {
+                        printed
+                            .entry(layout)
+                            .or_insert_with(|| vec![Kinds::NONE; stored.fields.len()]);
+                    }
+                    is_shown
+                }
+                Slot::Argument(_) | Slot::Result => false,
+            };
+            roots.extend(is_shown.then_some((part, Kinds::ANY)));
+        }
+    }
+    for (&slot, &holder) in solution.slots.values().flatten() {
+        if let Slot::Field(layout, field) = slot
+            && let Some(fields) = printed.get_mut(&layout)
+        {
+            fields[field as usize] |= solution.kinds[holder];
+        }
+    }
+    printed
+}
