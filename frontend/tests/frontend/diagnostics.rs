@@ -35,7 +35,7 @@ fn a_malformed_form_says_what_is_wrong() {
             "malformed `define-record-type`: there is no field `z` @ z",
         ),
         (
-            "(define-record-type p (fields x))",
+            "(import (scheme base)) (define-record-type p (fields x))",
             "malformed `define-record-type`: this is the syntax of R6RS, not of R7RS @ (fields x)",
         ),
     ]);
@@ -88,7 +88,9 @@ fn an_unbound_name_is_a_warning_with_advice() {
             "case-lambda",
             "it is in (scheme case-lambda): add (import (scheme case-lambda))",
         ),
-        ("(fluid-let () 1)", "fluid-let", "`fluid-let` is not in R7RS, which has parameterize"),
+        ("(struct a ())", "struct", "`struct` is not in R7RS, which has define-record-type"),
+        ("(import (scheme base)) (add1 1)", "add1", "it is in (untag default): add (import (untag default))"),
+        ("(import (chezscheme)) (fork-thread 1)", "fork-thread", "untag has only part of (chezscheme), and lacks `fork-thread`"),
     ];
     for (source, name, advice) in rows {
         let output = read(source);

@@ -89,15 +89,7 @@ fn an_error_in_a_library_is_reported_once_and_there() {
 fn faulty_imports_name_their_cause() {
     assert_errors(&[
         ("(import (no such))", "cannot find the library (no such) @ (no such)"),
-        (
-            "(import (rnrs (6)))",
-            "(rnrs (6)) is an R6RS library, and untag compiles R7RS Scheme @ (rnrs (6))",
-        ),
-        (
-            "(import (rnrs base))",
-            "(rnrs base) is an R6RS library, and untag compiles R7RS Scheme @ (rnrs base)",
-        ),
-        ("(library (a) (export))", "`library` is R6RS, and untag compiles R7RS Scheme @ library"),
+        ("(import (only (rnrs (6)) syntax-case))", "(rnrs (6)) does not export `syntax-case` @ syntax-case"),
         ("(import scheme)", "scheme is not the name of a library @ scheme"),
         ("(import (only (scheme base) kar))", "(scheme base) does not export `kar` @ kar"),
         ("(include \"no such\")", "cannot find the file \"no such\" to include @ \"no such\""),
@@ -118,4 +110,45 @@ fn a_clash_of_imports_is_a_warning() {
     let warning = "Warning: `car` is imported with two meanings @ (rename (only (scheme base) cdr) (cdr car))";
     assert_eq!(errors(&[("main.scm", source)]), [warning]);
     assert_eq!(core(source), "(do (cdr 1))");
+}
+
+#[test]
+fn a_load_looks_beside_its_file_and_then_beside_the_program() {
+    let files = [
+        ("main.scm", "(load \"d/a\") (load \"b.scm\")"),
+        ("d/a.scm", "(load \"b\") (load \"c\")"),
+        ("d/b.scm", "1"),
+        ("b.scm", "2"),
+        ("c", "3"),
+    ];
+    let core = user_core(accepted(read_files(&files, Options::default()).0));
+    assert_eq!(core.matches(char::is_numeric).collect::<String>(), "132");
+}
+
+#[test]
+fn a_load_that_cannot_be_compiled_says_why() {
+    let missing = "Error: cannot find the file \"a\" to load @ \"a\"";
+    assert_eq!(errors(&[("main.scm", "(load \"a\")")]), [missing]);
+    assert_eq!(errors(&[("main.scm", "(load \"main\")")]), ["Error: main.scm loads itself @ \"main\""]);
+    for source in ["(load (read))", "(lambda () (load \"a\"))"] {
+        assert_eq!(errors(&[("main.scm", source)]), ["Warning: `load` is not supported @ load"]);
+    }
+}
+
+#[test]
+fn other_systems_names_for_libraries_are_known() {
+    let sources = [
+        "(import (scheme base) (srfi :1) (srfi :1 lists) (srfi srfi-1)) fold",
+        "(import (srfi 13) (scheme base) (srfi 69) (scheme char)) string-map",
+        "(import (srfi 1) (for (rnrs lists (6)) run)) remove printf",
+        "(define-module (a) #:use-module (srfi srfi-41) #:export (b)) stream-null",
+        "#lang r5rs\nCAR",
+        "#lang r7rs\n(import (scheme base)) car",
+        "#lang planet neil/sicp\ninc",
+    ];
+    for source in sources {
+        assert_eq!(errors(&[("main.scm", source)]), [""; 0], "{source}");
+    }
+    let warning = "Warning: untag lacks Guile's module (ice-9 regex) @ (ice-9 regex)";
+    assert_eq!(errors(&[("main.scm", "(use-modules (ice-9 regex))")]), [warning]);
 }

@@ -75,8 +75,7 @@ fn errors_point_at_their_cause() {
         ("'#0=#0#", "this label names only itself @ #0=#0#"),
         ("#0=(car #0#)", "code cannot contain itself; only quoted data can @ #0=(car #0#)"),
         ("\x7fELF", "unexpected control character U+007F @ \x7fELF"),
-        ("#lang racket", "`#lang` is Racket, and untag compiles R7RS Scheme @ #lang"),
-        ("#!r6rs", "this file is R6RS, and untag compiles R7RS Scheme @ #!r6rs"),
+        ("#lang racket", "untag lacks Racket's language `racket` @ #lang racket"),
         ("#'x", "`#'` belongs to syntax-case, which R7RS does not have @ #'x"),
     ]);
 }

@@ -13,6 +13,31 @@ fn streams_arguments_and_status_are_the_programs() {
 }
 
 #[test]
+fn a_file_alone_is_run_with_all_that_follows_it() {
+    let place = Workplace::with(&[("script", "#!/usr/bin/env untag\n(write (command-line))")]);
+    for line in ["script -O1 two", "-O0 script -- -O1 two"] {
+        assert_eq!(place.untag(line, "", 0).stdout, r#"("script" "-O1" "two")"#);
+    }
+    assert_has(&place.untag("missing.scm", "", 1).stderr, &["cannot read missing.scm"]);
+    assert_has(&place.untag("rnu script", "", 2).stderr, &["rnu"]);
+}
+
+#[test]
+fn a_source_may_come_from_standard_input_and_test_features() {
+    let (place, source) = (Workplace::with(&[]), "(display (cond-expand (fast 1) (else 2))) (car 3)");
+    let ending = place.untag("run -O0 -D fast -", source, 70);
+    assert_eq!(ending.stdout, "1");
+    assert_has(&ending.stderr, &["<stdin>:1:43"]);
+}
+
+#[test]
+fn print_shows_the_values_that_a_repl_would() {
+    let source = r#"(define x 1) (set! x 2) x "a" (begin 3 4) (values 5 6) (values) (load "b") (when x 7)"#;
+    let place = Workplace::with(&[("a.scm", source), ("b.scm", "8")]);
+    assert_eq!(place.untag("run -O0 --print a.scm", "", 0).stdout, "2\n\"a\"\n4\n5\n6\n7\n");
+}
+
+#[test]
 fn every_way_of_building_gives_one_answer() {
     let place = Workplace::with(&[("a.scm", SQUARES)]);
     for flags in ["-O0", "-O1", "-O0 -O2 --paranoid", "--disable inline,simplify"] {

@@ -1,0 +1,25 @@
+#!r6rs
+(library (counter (1))
+  (export (rename (next next!)))
+  (import (rnrs base (6)))
+  (define count 0)
+  (define (next) (set! count (+ count 1)) count))
+
+(import (rnrs (6)) (counter) (only (srfi :1 lists) take))
+(include "../show.inc")
+
+(define-record-type point (fields x (mutable y)))
+(define-record-type (span new-span span?)
+  (fields (immutable size size))
+  (protocol (lambda (new) (lambda (from to) (new (- to from))))))
+(let ((p (make-point 1 2)))
+  (point-y-set! p 3)
+  (show (point-x p) (point-y p) (size (new-span 2 5)) (next!) (take '(1 2) 1)))
+
+(define table (make-hashtable string-hash string=?))
+(hashtable-update! table "a" (lambda (n) (+ n 1)) 0)
+(show (hashtable-ref table "a" #f) (hashtable-keys table) (hashtable-contains? table "b"))
+(show (div -7 2) (mod -7 2) (div 7 -2) (div0 7 2) (mod0 7 2) (fx+ 1 2) (fl* 2.0 3.0) #vu8(1 2))
+(show (remove car (list car 1)) (remp odd? '(1 2)) (exists odd? '(2 3)) (list-sort < '(2 1)))
+(show (guard (e ((error? e) (list (condition-who e) (condition-message e) (condition-irritants e))))
+        (error 'here "bad" 1)))

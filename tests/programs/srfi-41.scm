@@ -1,0 +1,16 @@
+(import (scheme base) (scheme write) (srfi 41))
+(include "show.inc")
+
+(define-stream (from n) (stream-cons n (from (+ n 1))))
+(define (some s) (stream->list 4 s))
+(show (some (stream-filter odd? (from 0))) (some (stream-map + (from 0) (stream-constant 1 2)))
+      (some (stream-scan + 0 (from 1))) (some (stream-append (stream 1) stream-null (from 5)))
+      (stream->list (stream-range 3 0)) (some (stream-zip (stream 'a) (from 0))))
+(show (stream-length (stream (car 0) (car 0))) (stream-ref (stream-iterate - 1) 3) (try (stream-car stream-null))
+      (stream->list (stream-reverse (stream-take-while (lambda (n) (< n 3)) (from 0))))
+      (stream-car (stream-drop-while (lambda (n) (< n 1000)) (from 0))))
+(show (stream->list (stream-of (list x y) (x in (stream-range 0 3)) (y is (* x x)) (even? x)))
+      (stream-match (stream 1 2 3) (() 'none) ((a . _) (even? a) 'even) ((a b . rest) (stream-car rest)))
+      (call-with-values
+          (lambda () (stream-unfolds (lambda (n) (values (+ n 1) (and (odd? n) (list n)) (list (- n)))) 0))
+        (lambda (a b) (list (some a) (some b)))))
