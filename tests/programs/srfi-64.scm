@@ -19,6 +19,7 @@
 (test-runner-on-test-end!
  runner
  (lambda (runner)
-   (write (list (test-runner-group-path runner) (test-result-kind runner) (test-result-ref runner 'actual-value)))
+   (write (list (test-runner-group-path runner) (test-result-kind runner)
+                (test-result-ref runner 'actual-value)))
    (newline)))
 (test-apply runner "b" (lambda () (test-group "g" (test-eqv "a" 1 1) (test-eqv "b" 1 2))))

@@ -1,9 +1,11 @@
-(import (scheme base) (scheme write) (srfi 2) (srfi 6) (srfi 9) (srfi 11) (srfi 23) (srfi 26) (srfi 27)
+(import (scheme base) (scheme write) (srfi 2) (srfi 6) (srfi 9) (srfi 11) (srfi 23) (srfi 26)
+        (srfi 27)
         (srfi 28) (srfi 31) (srfi 133))
 (include "show.inc")
 
 (show (and-let* ((x 1) ((odd? x)) x) (+ x 1)) (and-let* ((x #f)) 1) (and-let* ())
-      ((cut list 1 <> <...>) 2 3) ((rec (f n) (if (= n 0) 1 (* n (f (- n 1))))) 4) (format "~a~s~~" "a" "b"))
+      ((cut list 1 <> <...>) 2 3) ((rec (f n) (if (= n 0) 1 (* n (f (- n 1))))) 4)
+      (format "~a~s~~" "a" "b"))
 (let* ((n 0) (early (cute list (begin (set! n (+ n 1)) n) <>))) (early 0) (show (early 0)))
 
 (define source (make-random-source))
@@ -17,7 +19,8 @@
     (let ((k (draw 3))) (vector-set! counts k (+ (vector-ref counts k) 1))))
   (show (vector-every (cut < 900 <> 1100) counts)))
 
-(show (vector-fold - 0 #(1 2)) (vector-fold-right list 0 #(1 2) #(3 4 5)) (vector-count < #(1 5) #(2 2))
+(show (vector-fold - 0 #(1 2)) (vector-fold-right list 0 #(1 2) #(3 4 5))
+      (vector-count < #(1 5) #(2 2))
       (vector-index even? #(1 2 4)) (vector-skip-right even? #(1 2)) (vector-any + #(1) #(2))
       (vector-binary-search #(1 3 5) 5 -) (vector-cumulate + 0 #(1 2 3)) (vector= = #(1) #(1.0)))
 (show (vector-unfold (lambda (i x) (values x (* x 2))) 3 1) (vector-reverse-copy #(1 2 3) 1)

@@ -1,7 +1,8 @@
 ;;; Guile's arrays. A vector counts as one of rank 1.
 
 ;; `shape` has the least and the greatest index of each dimension.
-(define-record-type <array> (%make-array shape elements) %array? (shape %shape) (elements %elements))
+(define-record-type <array> (%make-array shape elements) %array? (shape %shape)
+                    (elements %elements))
 
 (define (array? x) (or (%array? x) (vector? x)))
 (define (%as-array x) (if (vector? x) (%make-array `((0 ,(- (vector-length x) 1))) x) x))
@@ -36,7 +37,8 @@
   (let ((array (%as-array array))) (vector-ref (%elements array) (%array-position array indices))))
 
 (define (array-set! array x . indices)
-  (let ((array (%as-array array))) (vector-set! (%elements array) (%array-position array indices) x)))
+  (let ((array (%as-array array)))
+    (vector-set! (%elements array) (%array-position array indices) x)))
 
 (define (array-for-each f array . more)
   (apply vector-for-each f (map (lambda (one) (%elements (%as-array one))) (cons array more))))

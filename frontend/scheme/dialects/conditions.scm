@@ -2,30 +2,36 @@
 
 (define-integrable assert
   (lambda (holds? . irritants) (assert holds?))
-  ((_ test irritant ...) (or test (%raise-error 'assertion "assertion failed:" (list 'test irritant ...)))))
+  ((_ test irritant ...)
+   (or test (%raise-error 'assertion "assertion failed:" (list 'test irritant ...)))))
 
 ;; R6RS puts who complains before the message.
-(define (assertion-violation who message . irritants) (%raise-error 'assertion who (cons message irritants)))
+(define (assertion-violation who message . irritants)
+  (%raise-error 'assertion who (cons message irritants)))
 (define (errorf who template . arguments) (error who (apply format #f template arguments)))
 (define (assertion-violation? x) (and (error-object? x) (eq? (%error-kind x) 'assertion)))
 
 (define (%names-who? condition)
   (let ((irritants (error-object-irritants condition)))
-    (and (not (string? (error-object-message condition))) (pair? irritants) (string? (car irritants)))))
+    (and (not (string? (error-object-message condition))) (pair? irritants)
+         (string? (car irritants)))))
 
 (define (who-condition? x) (and (error-object? x) (condition-who x) #t))
 (define (condition-who condition) (and (%names-who? condition) (error-object-message condition)))
 
 (define (condition-message condition)
-  (if (%names-who? condition) (car (error-object-irritants condition)) (error-object-message condition)))
+  (if (%names-who? condition) (car (error-object-irritants condition))
+      (error-object-message condition)))
 
 (define (condition-irritants condition)
-  (if (%names-who? condition) (cdr (error-object-irritants condition)) (error-object-irritants condition)))
+  (if (%names-who? condition) (cdr (error-object-irritants condition))
+      (error-object-irritants condition)))
 
 (define (condition/report-string condition)
   (%join-strings
    (cons (%displayed (error-object-message condition))
-         (map (lambda (x) (string-append " " (object->string x))) (error-object-irritants condition)))))
+         (map (lambda (x) (string-append " " (object->string x)))
+              (error-object-irritants condition)))))
 
 (define display-condition
   (%output-lambda (display-condition condition port)

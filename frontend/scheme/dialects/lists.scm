@@ -11,6 +11,7 @@
 (define (delq x items) (delete x items eq?))
 (define (delv x items) (delete x items eqv?))
 (define (assp wanted? alist) (%find-entry (key alist) (wanted? key)))
+(define (enumerate items) (iota (length items)))
 (define (tree-copy x) (if (pair? x) (cons (tree-copy (car x)) (tree-copy (cdr x))) x))
 
 (define fold-left

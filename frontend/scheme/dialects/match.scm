@@ -21,7 +21,8 @@
 (define-syntax match-let*
   (syntax-rules ()
     ((_ () body ...) (let () body ...))
-    ((_ ((pattern value) more ...) body ...) (match value (pattern (match-let* (more ...) body ...))))))
+    ((_ ((pattern value) more ...) body ...)
+     (match value (pattern (match-let* (more ...) body ...))))))
 
 (define-syntax %match-clauses
   (syntax-rules (=>)
@@ -29,7 +30,8 @@
     ((_ x (pattern (=> next) body ...) clause ...)
      (let ((next (lambda () (%match-clauses x clause ...))))
        (%match x pattern () (%match-body (let () body ...)) (next))))
-    ((_ x (pattern body ...) clause ...) (%match-clauses x (pattern (=> next) body ...) clause ...))))
+    ((_ x (pattern body ...) clause ...)
+     (%match-clauses x (pattern (=> next) body ...) clause ...))))
 
 (define-syntax %match-body (syntax-rules () ((_ body names) body)))
 
@@ -40,7 +42,8 @@
     ((self x _ names (k :::) no) (k ::: names))
     ((self x (quote datum) names (k :::) no) (if (equal? x 'datum) (k ::: names) no))
     ((self x (quasiquote template) names k no) (%match-template x template names k no))
-    ((self x (? test pattern :::) names k no) (if (test x) (%match x (and pattern :::) names k no) no))
+    ((self x (? test pattern :::) names k no)
+     (if (test x) (%match x (and pattern :::) names k no) no))
     ((self x (= f pattern) names k no) (let ((y (f x))) (%match y pattern names k no)))
     ((self x (and) names (k :::) no) (k ::: names))
     ((self x (and pattern more :::) names k no)
@@ -54,7 +57,9 @@
     ((self x (pattern ... after :::) names k no)
      (if (and (list? x) (<= (length '(after :::)) (length x)))
          (receive (front back) (split-at x (- (length x) (length '(after :::))))
-           (%match-variables pattern () (%match-each front pattern names (%match-next back (after :::) k no) no)))
+           (%match-variables pattern ()
+                             (%match-each front pattern names (%match-next back (after :::) k no)
+                                          no)))
          no))
     ((self x (head . tail) names k no)
      (if (pair? x)
@@ -67,7 +72,8 @@
        (let ((atom x)) (k ::: (name ::: atom)))
        (if (equal? x (%if-new-variable atom () atom 'atom)) (k ::: (name :::)) no)))))
 
-(define-syntax %match-next (syntax-rules () ((_ x pattern k no names) (%match x pattern names k no))))
+(define-syntax %match-next
+  (syntax-rules () ((_ x pattern k no names) (%match x pattern names k no))))
 
 ;; Only an identifier that is no literal matches anything at all.
 (define-syntax %if-new-variable
@@ -81,7 +87,8 @@
     ((_ x (unquote pattern) names k no) (%match x pattern names k no))
     ((_ x ((unquote-splicing pattern)) names k no) (%match x pattern names k no))
     ((_ x (head ... after :::) names k no) (%match x (`head ... `after :::) names k no))
-    ((_ x (head . tail) names k no) (%match x (and (? pair?) (= car `head) (= cdr `tail)) names k no))
+    ((_ x (head . tail) names k no)
+     (%match x (and (? pair?) (= car `head) (= cdr `tail)) names k no))
     ((_ x datum names k no) (%match x 'datum names k no))))
 
 ;; Each `new` variable of a repeated pattern is bound to the list of its matches.
@@ -114,4 +121,5 @@
     ((self atom (name :::) (k :::))
      (%if-new-variable atom (name :::) (k ::: (name ::: atom)) (k ::: (name :::))))))
 
-(define-syntax %more-variables (syntax-rules () ((_ pattern k names) (%match-variables pattern names k))))
+(define-syntax %more-variables
+  (syntax-rules () ((_ pattern k names) (%match-variables pattern names k))))

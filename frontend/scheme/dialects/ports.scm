@@ -13,7 +13,8 @@
 
 (define (open-string-output-port)
   (let ((port (open-output-string)))
-    (values port (lambda () (let ((text (get-output-string port))) (%set-output-size! port 0) text)))))
+    (values port
+            (lambda () (let ((text (get-output-string port))) (%set-output-size! port 0) text)))))
 
 (define (%printed x style)
   (let ((bytes (%print->utf8 x style))) (%utf8->string bytes 0 (bytevector-length bytes))))
@@ -24,6 +25,8 @@
 (define (%display-line . items) (for-each display items) (newline))
 (define displayln (%output-lambda (displayln x port) (display x port) (newline port)))
 (define write-line (%output-lambda (write-line x port) (write x port) (newline port)))
+
+(define (pk . items) (format #t "~%;;; ~s~%" items) (and (pair? items) (last items)))
 
 (define fresh-line
   (%output-lambda (fresh-line port) (unless (%at-line-start? port) (newline port))))

@@ -28,6 +28,14 @@
 (define internal-time-units-per-second (jiffies-per-second))
 
 (define (gettimeofday)
-  (let ((now (exact (floor (* (current-second) 1e6))))) (cons (quotient now 1000000) (modulo now 1000000))))
+  (let ((now (exact (floor (* (current-second) 1e6)))))
+    (cons (quotient now 1000000) (modulo now 1000000))))
 
 (define (command-line-arguments) (cdr (command-line)))
+
+(define (with-timings thunk receiver)
+  (let* ((start (real-time)) (result (thunk)) (ticks (- (real-time) start)))
+    (receiver ticks 0 ticks)
+    result))
+
+(define (internal-time/ticks->seconds ticks) (/ ticks 1000.0))

@@ -1,13 +1,13 @@
 ;;; The streams of SICP and MIT Scheme: the empty list, or a pair whose cdr is a promise.
+;;; Forcing anything else yields it, so a list will do as a stream.
 
 (define-syntax cons-stream
   (syntax-rules ()
     ((_ head tail) (cons head (delay tail)))))
 
 (define-integrable (stream-pair? x) (and (pair? x) (promise? (cdr x))))
-(define-integrable (%checked-stream s) (if (stream-pair? s) s (%fail "expected a stream pair, got" s)))
-(define-integrable (stream-car s) (car (%checked-stream s)))
-(define-integrable (stream-cdr s) (force (cdr (%checked-stream s))))
+(define-integrable (stream-car s) (car s))
+(define-integrable (stream-cdr s) (force (cdr s)))
 
 (define (stream . items) (list->stream items))
 
@@ -22,9 +22,8 @@
 
 (define (stream-head s count)
   (%check-count count)
-  (if (= count 0)
-      '()
-      (cons (stream-car s) (make-promise (if (= count 1) '() (stream-head (stream-cdr s) (- count 1)))))))
+  (let ((head (stream->list s count)))
+    (if (= (length head) count) head (%fail "the stream is too short for" count))))
 
 (define (stream-tail s count)
   (%check-count count)
@@ -32,7 +31,8 @@
 
 (define (stream-ref s index) (stream-car (stream-tail s index)))
 (define (stream-length s) (do ((s s (stream-cdr s)) (count 0 (+ count 1))) ((null? s) count)))
-(define (stream-last-pair s) (if (or (null? s) (null? (stream-cdr s))) s (stream-last-pair (stream-cdr s))))
+(define (stream-last-pair s)
+  (if (or (null? s) (null? (stream-cdr s))) s (stream-last-pair (stream-cdr s))))
 (define (stream-reverse s) (list->stream (reverse (stream->list s))))
 
 (define stream-map
@@ -41,7 +41,8 @@
     ((f a b)
      (if (or (null? a) (null? b))
          '()
-         (cons-stream (f (stream-car a) (stream-car b)) (stream-map f (stream-cdr a) (stream-cdr b)))))
+         (cons-stream (f (stream-car a) (stream-car b))
+                      (stream-map f (stream-cdr a) (stream-cdr b)))))
     ((f s . more)
      (let recur ((streams (cons s more)))
        (if (memq '() streams)
@@ -55,7 +56,8 @@
 
 (define (stream-filter wanted? s)
   (cond ((null? s) '())
-        ((wanted? (stream-car s)) (cons-stream (stream-car s) (stream-filter wanted? (stream-cdr s))))
+        ((wanted? (stream-car s))
+         (cons-stream (stream-car s) (stream-filter wanted? (stream-cdr s))))
         (else (stream-filter wanted? (stream-cdr s)))))
 
 (define (stream-append . streams) (stream-append-map values (list->stream streams)))
@@ -64,7 +66,7 @@
   (let recur ((s '()) (later (make-promise streams)))
     (cond ((not (null? s)) (cons-stream (stream-car s) (recur (stream-cdr s) later)))
           ((null? (force later)) '())
-          (else (recur (f (stream-car (force later))) (cdr (force later)))))))
+          (else (recur (f (stream-car (force later))) (delay (stream-cdr (force later))))))))
 
 (define (stream-reduce f initial s)
   (if (null? s) initial (fold-left f (stream-car s) (stream->list (stream-cdr s)))))

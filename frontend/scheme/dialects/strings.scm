@@ -23,7 +23,8 @@
      (define (pieces next width)
        (let recur ((start 0))
          (let ((end (next start)))
-           (if end (cons (substring s start end) (recur (+ end width))) (list (substring s start))))))
+           (if end (cons (substring s start end) (recur (+ end width)))
+               (list (substring s start))))))
      (cond ((not (string? separator)) (pieces (lambda (start) (string-index s separator start)) 1))
            ((string-null? separator) (map string (string->list s)))
            (else
@@ -31,8 +32,16 @@
                                (string-length separator))))
               (reverse (drop-while string-null? (reverse (drop-while string-null? all))))))))))
 
+;; MIT Scheme joins any values.
+(define %extended-string
+  (case-lambda
+    ((x) (if (char? x) (string x) (%displayed x)))
+    (items (if (every char? items) (list->string items) (%join-strings (map %displayed items))))))
+
+(define (char- a b) (- (char->integer a) (char->integer b)))
 (define (char-ascii? c) (%ascii? c))
-(define char->digit (%optional-lambda (char->digit c) ((radix 10)) (string->number (string c) radix)))
+(define char->digit
+  (%optional-lambda (char->digit c) ((radix 10)) (string->number (string c) radix)))
 
 (define digit->char
   (%optional-lambda (digit->char digit) ((radix 10))

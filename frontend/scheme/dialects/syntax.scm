@@ -10,7 +10,8 @@
     ((_ () (enter ...) (leave ...) body ...)
      (dynamic-wind (lambda () enter ... #t) (lambda () body ...) (lambda () leave ... #t)))
     ((_ ((name value) more ...) (enter ...) (leave ...) body ...)
-     (let* ((other value) (swap! (lambda () (let ((current name)) (set! name other) (set! other current)))))
+     (let* ((other value)
+            (swap! (lambda () (let ((current name)) (set! name other) (set! other current)))))
        (%fluid-let (more ...) (enter ... (swap!)) ((swap!) leave ...) body ...)))))
 
 ;; The body does not see the name.
@@ -45,6 +46,18 @@
 
 (define (%report-time form start)
   (format (current-error-port) "(time ~s): ~,3f s~%" form (- (runtime) start)))
+
+;; Makes the procedure in each variable report its calls and results.
+(define-syntax trace
+  (syntax-rules ()
+    ((_ name ...) (begin (set! name (%traced 'name name)) ...))))
+
+(define (%traced name f)
+  (lambda arguments
+    (format (current-error-port) "entering ~s~%" (cons name arguments))
+    (let ((result (apply f arguments)))
+      (format (current-error-port) "~s gives~{ ~s~}~%" (cons name arguments) (%values->list result))
+      result)))
 
 ;;; Optional parameters.
 

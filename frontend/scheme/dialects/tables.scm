@@ -18,10 +18,12 @@
 (define hash-table-count
   (case-lambda
     ((table) (hash-table-size table))
-    ((table wanted?) (if (procedure? table) (hash-count table wanted?) (hash-count wanted? table)))))
+    ((table wanted?)
+     (if (procedure? table) (hash-count table wanted?) (hash-count wanted? table)))))
 
 (define (hash-table-intern! table key make)
-  (hash-table-ref table key (lambda () (let ((value (make))) (hash-table-set! table key value) value))))
+  (hash-table-ref table key
+                  (lambda () (let ((value (make))) (hash-table-set! table key value) value))))
 
 ;;; MIT's table of two keys.
 
@@ -37,7 +39,8 @@
 ;;; R6RS.
 
 (define (make-hashtable hash same? . size) (make-hash-table same? (lambda (key bound) (hash key))))
-(define (hashtable-update! table key update default) (hash-table-update!/default table key update default))
+(define (hashtable-update! table key update default)
+  (hash-table-update!/default table key update default))
 (define (hashtable-keys table) (list->vector (hash-table-keys table)))
 (define (hashtable-values table) (list->vector (hash-table-values table)))
 (define (hashtable-cells table) (list->vector (hash-table->alist table)))
@@ -45,9 +48,11 @@
 
 ;;; Guile and Racket.
 
-(define hash-ref (%optional-lambda (hash-ref table key) ((default #f)) (hash-table-ref/default table key default)))
+(define hash-ref
+  (%optional-lambda (hash-ref table key) ((default #f)) (hash-table-ref/default table key default)))
 (define (hash-set! table key value) (hash-table-set! table key value) value)
-(define (hash-get-handle table key) (hash-table-ref table key (lambda () #f) (lambda (value) (cons key value))))
+(define (hash-get-handle table key)
+  (hash-table-ref table key (lambda () #f) (lambda (value) (cons key value))))
 (define (hash-fold f initial table) (hash-table-fold table f initial))
 (define (hash-map->list f table) (map f (hash-table-keys table) (hash-table-values table)))
 (define (hash-for-each a b) (if (procedure? a) (hash-table-walk b a) (hash-table-walk a b)))
@@ -61,7 +66,8 @@
   (case-lambda
     ((table key update) (hash-table-update! table key update))
     ((table key update default)
-     (hash-table-update! table key update (lambda () (if (procedure? default) (default) default))))))
+     (hash-table-update! table key update
+                         (lambda () (if (procedure? default) (default) default))))))
 
 ;; Guile's operations choose the equivalence, where other systems' constructors do.
 (define (hashv-set! table key value)

@@ -18,7 +18,8 @@
      set
      (let scan ((code 0) (inside? #f))
        (cond ((= code #x110000) (if inside? (list code) '()))
-             ((eq? inside? (and (%scalar-value? code) ((%char-set-test set) (integer->char code)) #t))
+             ((eq? inside?
+                   (and (%scalar-value? code) ((%char-set-test set) (integer->char code)) #t))
               (scan (+ code 1) inside?))
              (else (cons code (scan (+ code 1) (not inside?))))))))
   (%known-bounds set))
@@ -54,7 +55,8 @@
   (%fold-list (set others) (result first) (%combine-char-sets keep? result set)))
 
 (define (char-set-union . sets) (%fold-char-sets (lambda (a b) (or a b)) char-set:empty sets))
-(define (char-set-intersection . sets) (%fold-char-sets (lambda (a b) (and a b)) char-set:full sets))
+(define (char-set-intersection . sets)
+  (%fold-char-sets (lambda (a b) (and a b)) char-set:full sets))
 (define (char-set-xor . sets) (%fold-char-sets (lambda (a b) (not (eq? a b))) char-set:empty sets))
 (define (char-set-difference set . sets) (%fold-char-sets (lambda (a b) (and a (not b))) set sets))
 (define (char-set-complement set) (char-set-difference char-set:full set))
@@ -121,7 +123,8 @@
   (or (null? sets) (every (lambda (a b) (equal? (%bounds a) (%bounds b))) sets (cdr sets))))
 
 (define (char-set<= . sets)
-  (or (null? sets) (every (lambda (a b) (null? (%bounds (char-set-difference a b)))) sets (cdr sets))))
+  (or (null? sets)
+      (every (lambda (a b) (null? (%bounds (char-set-difference a b)))) sets (cdr sets))))
 
 (define char-set-hash
   (%optional-lambda (char-set-hash set) ((bound 0))

@@ -37,15 +37,15 @@
   list->string make-string reverse-list->string string string->list string-any string-append
   string-ci< string-ci<= string-ci<> string-ci= string-ci> string-ci>= string-compare-ci
   string-concatenate string-concatenate-reverse string-contains string-contains-ci string-copy
-  string-copy! string-count string-delete string-downcase! string-drop string-drop-right string-every
-  string-fill! string-filter string-fold string-fold-right string-for-each-index string-hash-ci
-  string-index string-index-right string-join string-length string-map! string-null? string-pad
-  string-pad-right string-prefix-ci? string-prefix-length string-prefix-length-ci string-prefix?
-  string-ref string-replace string-reverse string-reverse! string-set! string-skip string-skip-right
-  string-suffix-ci? string-suffix-length string-suffix-length-ci string-suffix? string-tabulate
-  string-take string-take-right string-titlecase string-titlecase! string-tokenize string-trim
-  string-trim-both string-trim-right string-unfold string-unfold-right string-upcase! string-xcopy!
-  string< string<= string<> string= string> string>= string? xsubstring
+  string-copy! string-count string-delete string-downcase! string-drop string-drop-right
+  string-every string-fill! string-filter string-fold string-fold-right string-for-each-index
+  string-hash-ci string-index string-index-right string-join string-length string-map! string-null?
+  string-pad string-pad-right string-prefix-ci? string-prefix-length string-prefix-length-ci
+  string-prefix? string-ref string-replace string-reverse string-reverse! string-set! string-skip
+  string-skip-right string-suffix-ci? string-suffix-length string-suffix-length-ci string-suffix?
+  string-tabulate string-take string-take-right string-titlecase string-titlecase! string-tokenize
+  string-trim string-trim-both string-trim-right string-unfold string-unfold-right string-upcase!
+  string-xcopy! string< string<= string<> string= string> string>= string? xsubstring
   (rename %string-order string-compare) (rename substring substring/shared)
   (rename string-append string-append/shared) (rename string-concatenate string-concatenate/shared)
   (rename string-concatenate-reverse string-concatenate-reverse/shared)
@@ -54,17 +54,18 @@
   (rename %extended-string-hash string-hash))
 
 (library (srfi 14)
-  ->char-set char-set char-set->list char-set->string char-set-adjoin char-set-any char-set-complement
-  char-set-contains? char-set-copy char-set-count char-set-cursor char-set-cursor-next char-set-delete
-  char-set-diff+intersection char-set-difference char-set-every char-set-filter char-set-fold
-  char-set-for-each char-set-hash char-set-intersection char-set-map char-set-ref char-set-size
-  char-set-unfold char-set-union char-set-xor char-set:ascii char-set:blank char-set:digit
-  char-set:empty char-set:full char-set:graphic char-set:hex-digit char-set:iso-control
-  char-set:letter char-set:letter+digit char-set:lower-case char-set:printing char-set:punctuation
-  char-set:symbol char-set:title-case char-set:upper-case char-set:whitespace char-set<= char-set=
-  char-set? end-of-char-set? list->char-set string->char-set ucs-range->char-set
-  (rename char-set-adjoin char-set-adjoin!) (rename char-set-complement char-set-complement!)
-  (rename char-set-delete char-set-delete!) (rename char-set-difference char-set-difference!)
+  ->char-set char-set char-set->list char-set->string char-set-adjoin char-set-any
+  char-set-complement char-set-contains? char-set-copy char-set-count char-set-cursor
+  char-set-cursor-next char-set-delete char-set-diff+intersection char-set-difference
+  char-set-every char-set-filter char-set-fold char-set-for-each char-set-hash
+  char-set-intersection char-set-map char-set-ref char-set-size char-set-unfold char-set-union
+  char-set-xor char-set:ascii char-set:blank char-set:digit char-set:empty char-set:full
+  char-set:graphic char-set:hex-digit char-set:iso-control char-set:letter char-set:letter+digit
+  char-set:lower-case char-set:printing char-set:punctuation char-set:symbol char-set:title-case
+  char-set:upper-case char-set:whitespace char-set<= char-set= char-set? end-of-char-set?
+  list->char-set string->char-set ucs-range->char-set (rename char-set-adjoin char-set-adjoin!)
+  (rename char-set-complement char-set-complement!) (rename char-set-delete char-set-delete!)
+  (rename char-set-difference char-set-difference!)
   (rename char-set-diff+intersection char-set-diff+intersection!)
   (rename char-set-filter char-set-filter!) (rename char-set-intersection char-set-intersection!)
   (rename char-set-unfold char-set-unfold!) (rename char-set-union char-set-union!)
@@ -85,15 +86,16 @@
 (library (srfi 31) rec)
 
 (library (srfi 41)
-  define-stream port->stream stream-concat stream-constant stream-drop stream-drop-while stream-fold
-  stream-from stream-iterate stream-lambda stream-let stream-match stream-null stream-of stream-range
-  stream-scan stream-take stream-take-while stream-unfold stream-unfolds stream-zip
-  (rename %lazy->list stream->list) (rename %lazy-append stream-append) (rename %lazy-car stream-car)
-  (rename %lazy-cdr stream-cdr) (rename %lazy-cons stream-cons) (rename %lazy-filter stream-filter)
-  (rename %lazy-for-each stream-for-each) (rename %lazy-length stream-length)
-  (rename %lazy-map stream-map) (rename %lazy-null? stream-null?) (rename %lazy-pair? stream-pair?)
-  (rename %lazy-ref stream-ref) (rename %lazy-reverse stream-reverse) (rename %lazy-stream stream)
-  (rename %lazy-stream? stream?) (rename %list->lazy list->stream))
+  define-stream port->stream stream-concat stream-constant stream-drop stream-drop-while
+  stream-fold stream-from stream-iterate stream-lambda stream-let stream-match stream-null
+  stream-of stream-range stream-scan stream-take stream-take-while stream-unfold stream-unfolds
+  stream-zip (rename %lazy->list stream->list) (rename %lazy-append stream-append)
+  (rename %lazy-car stream-car) (rename %lazy-cdr stream-cdr) (rename %lazy-cons stream-cons)
+  (rename %lazy-filter stream-filter) (rename %lazy-for-each stream-for-each)
+  (rename %lazy-length stream-length) (rename %lazy-map stream-map)
+  (rename %lazy-null? stream-null?) (rename %lazy-pair? stream-pair?) (rename %lazy-ref stream-ref)
+  (rename %lazy-reverse stream-reverse) (rename %lazy-stream stream) (rename %lazy-stream? stream?)
+  (rename %list->lazy list->stream))
 
 (library (srfi 64)
   test-apply test-approximate test-assert test-begin test-end test-eq test-equal test-eqv test-error
@@ -131,12 +133,13 @@
 
 (library (srfi 133)
   list->vector make-vector reverse-list->vector reverse-vector->list string->vector vector
-  vector->list vector->string vector-any vector-append vector-append-subvectors vector-binary-search
-  vector-concatenate vector-copy vector-copy! vector-count vector-cumulate vector-empty? vector-every
-  vector-fill! vector-fold vector-fold-right vector-for-each vector-index vector-index-right
-  vector-length vector-map vector-map! vector-partition vector-ref vector-reverse! vector-reverse-copy
-  vector-reverse-copy! vector-set! vector-skip vector-skip-right vector-swap! vector-unfold
-  vector-unfold! vector-unfold-right vector-unfold-right! vector= vector?)
+  vector->list vector->string vector-any vector-append vector-append-subvectors
+  vector-binary-search vector-concatenate vector-copy vector-copy! vector-count vector-cumulate
+  vector-empty? vector-every vector-fill! vector-fold vector-fold-right vector-for-each
+  vector-index vector-index-right vector-length vector-map vector-map! vector-partition vector-ref
+  vector-reverse! vector-reverse-copy vector-reverse-copy! vector-set! vector-skip
+  vector-skip-right vector-swap! vector-unfold vector-unfold! vector-unfold-right
+  vector-unfold-right! vector= vector?)
 
 (library (srfi 151)
   any-bit-set? arithmetic-shift bit-count bit-field bit-field-any? bit-field-clear bit-field-every?

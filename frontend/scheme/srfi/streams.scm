@@ -24,7 +24,8 @@
 
 (define-syntax stream-let
   (syntax-rules ()
-    ((_ loop ((name value) ...) body ...) (let loop ((name value) ...) (%lazily (let () body ...))))))
+    ((_ loop ((name value) ...) body ...)
+     (let loop ((name value) ...) (%lazily (let () body ...))))))
 
 (define-syntax %lazy-stream
   (syntax-rules ()

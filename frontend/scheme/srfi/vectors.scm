@@ -81,15 +81,18 @@
 
 (define vector-any
   (%vectors-lambda (v) (size call)
-    (and (< 0 size) (let loop ((i 0)) (if (= i (- size 1)) (call i) (or (call i) (loop (+ i 1))))))))
+    (and (< 0 size)
+         (let loop ((i 0)) (if (= i (- size 1)) (call i) (or (call i) (loop (+ i 1))))))))
 
 (define vector-every
   (%vectors-lambda (v) (size call)
-    (or (= 0 size) (let loop ((i 0)) (if (= i (- size 1)) (call i) (and (call i) (loop (+ i 1))))))))
+    (or (= 0 size)
+        (let loop ((i 0)) (if (= i (- size 1)) (call i) (and (call i) (loop (+ i 1))))))))
 
 (define (vector= same? . vectors)
   (or (null? vectors)
-      (every (lambda (a b) (and (= (vector-length a) (vector-length b)) (vector-every same? a b) #t))
+      (every (lambda (a b)
+               (and (= (vector-length a) (vector-length b)) (vector-every same? a b) #t))
              vectors (cdr vectors))))
 
 (define (vector-cumulate f initial v)

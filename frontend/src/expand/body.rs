@@ -72,7 +72,11 @@ impl<'a> Expander<'a> {
             let mut entries = this.finish_scan(scan);
             let result = match entries.pop() {
                 Some(Entry { var: None, value: Value::Expression(result), .. }) => result,
-                Some(_) => return Err(form.malformed("its body ends with a definition")),
+                Some(definition) => {
+                    this.tolerate(form.malformed("its body ends with a definition"))?;
+                    entries.push(definition);
+                    this.standard_form("%unspecified", &[], form.span())
+                }
                 None => return Err(form.malformed("its body has no expression")),
             };
             let mut defined = HashSet::default();

@@ -50,9 +50,11 @@ impl<'a> Expander<'a> {
                     .with_help("to pass a list as arguments, use apply")
                     .into()),
             },
-            (Datum::Null, _) => Err(error_at(form, "`()` is not an expression")
-                .with_help("the empty list is written '()")
-                .into()),
+            (Datum::Null, _) => {
+                let error = error_at(form, "`()` is not an expression");
+                self.tolerate(error.with_help("the empty list is written '()").into())?;
+                self.quotation(form, form.span)
+            }
             (Datum::Cyclic(cell), _) if cell.get().is_some_and(|datum| datum.pair().is_some()) => {
                 Err(error_at(form, "code cannot contain itself; only quoted data can").into())
             }

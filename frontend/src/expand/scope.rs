@@ -95,7 +95,7 @@ pub struct TopLevel {
     definitions: HashMap<Ident, History>,
     /// How many definitions come before the form that is being expanded, its own included.
     pub position: u32,
-    /// Whether it may use the other systems' forms of `define` and `define-record-type`.
+    /// Whether it may use the forms that only other systems accept.
     pub is_lenient: bool,
     /// The other systems and their libraries that its headers name.
     pub foreign: Vec<String>,

@@ -10,7 +10,7 @@ fn a_malformed_form_says_what_is_wrong() {
         ("(lambda (x x) x)", "`x` is bound twice in this `lambda` @ x @ x"),
         ("(lambda (1) 1)", "malformed `lambda`: a parameter must be an identifier @ 1"),
         (
-            "(define (f) (define x 1))",
+            "(import (scheme base)) (define (f) (define x 1))",
             "malformed `define`: its body ends with a definition @ (define (f) (define x 1))",
         ),
         ("(define x 1 2)", "malformed `define`: a variable takes only one value @ 2"),
@@ -24,7 +24,7 @@ fn a_malformed_form_says_what_is_wrong() {
         ("(if 1 2 3 4)", "malformed `if`: nothing can follow the alternative @ 4"),
         ("(if 1 (define x 1))", "expected an expression, found a definition @ (define x 1)"),
         ("(when)", "malformed `when` @ (when)"),
-        ("(car ())", "`()` is not an expression @ ()"),
+        ("(import (scheme base)) (car ())", "`()` is not an expression @ ()"),
         ("(car . 1)", "a call must be a proper list @ (car . 1)"),
         ("(apply and '())", "`and` is syntax, not a value @ and"),
         ("(set! if 1)", "`if` is syntax, so it cannot be assigned @ if"),
@@ -69,6 +69,13 @@ fn a_faulty_macro_is_blamed_where_it_is_defined_or_used() {
 }
 
 #[test]
+fn what_mit_scheme_lets_pass_is_a_warning_where_there_is_no_import() {
+    let output = read("(define (f) (define x ()))");
+    assert!(messages(&output).iter().map(|message| &message[..8]).eq(["Warning:"; 2]));
+    assert!(output.program.is_some());
+}
+
+#[test]
 fn each_top_level_form_gets_its_own_error() {
     assert_eq!(messages(&read("(if) (define (f) 1) (quote)")).len(), 2);
 }
@@ -89,8 +96,16 @@ fn an_unbound_name_is_a_warning_with_advice() {
             "it is in (scheme case-lambda): add (import (scheme case-lambda))",
         ),
         ("(struct a ())", "struct", "`struct` is not in R7RS, which has define-record-type"),
-        ("(import (scheme base)) (add1 1)", "add1", "it is in (untag default): add (import (untag default))"),
-        ("(import (chezscheme)) (fork-thread 1)", "fork-thread", "untag has only part of (chezscheme), and lacks `fork-thread`"),
+        (
+            "(import (scheme base)) (add1 1)",
+            "add1",
+            "it is in (untag default): add (import (untag default))",
+        ),
+        (
+            "(import (chezscheme)) (fork-thread 1)",
+            "fork-thread",
+            "untag has only part of (chezscheme), and lacks `fork-thread`",
+        ),
     ];
     for (source, name, advice) in rows {
         let output = read(source);

@@ -89,7 +89,10 @@ fn an_error_in_a_library_is_reported_once_and_there() {
 fn faulty_imports_name_their_cause() {
     assert_errors(&[
         ("(import (no such))", "cannot find the library (no such) @ (no such)"),
-        ("(import (only (rnrs (6)) syntax-case))", "(rnrs (6)) does not export `syntax-case` @ syntax-case"),
+        (
+            "(import (only (rnrs (6)) syntax-case))",
+            "(rnrs (6)) does not export `syntax-case` @ syntax-case",
+        ),
         ("(import scheme)", "scheme is not the name of a library @ scheme"),
         ("(import (only (scheme base) kar))", "(scheme base) does not export `kar` @ kar"),
         ("(include \"no such\")", "cannot find the file \"no such\" to include @ \"no such\""),
@@ -129,7 +132,10 @@ fn a_load_looks_beside_its_file_and_then_beside_the_program() {
 fn a_load_that_cannot_be_compiled_says_why() {
     let missing = "Error: cannot find the file \"a\" to load @ \"a\"";
     assert_eq!(errors(&[("main.scm", "(load \"a\")")]), [missing]);
-    assert_eq!(errors(&[("main.scm", "(load \"main\")")]), ["Error: main.scm loads itself @ \"main\""]);
+    assert_eq!(
+        errors(&[("main.scm", "(load \"main\")")]),
+        ["Error: main.scm loads itself @ \"main\""]
+    );
     for source in ["(load (read))", "(lambda () (load \"a\"))"] {
         assert_eq!(errors(&[("main.scm", source)]), ["Warning: `load` is not supported @ load"]);
     }

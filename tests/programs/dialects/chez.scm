@@ -2,6 +2,7 @@
 (define cell (box 1))
 (set-box! cell (add1 (unbox cell)))
 (define-record pair2 (left right))
-(printf "~a ~s ~a ~a~n" (unbox cell) (sort < '(3 1 2)) (andmap atom? '(1 a)) (pair2-left (make-pair2 1 2)))
+(printf "~a ~s ~a ~a~n" (unbox cell) (sort < '(3 1 2)) (andmap atom? '(1 a))
+        (pair2-left (make-pair2 1 2)))
 (pretty-print (list 'define (iota 20) (iota 20)))
 (printf "~a\n" (eq? (gensym) (gensym)))

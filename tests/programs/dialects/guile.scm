@@ -11,7 +11,8 @@
 (hash-set! table '(a) 1)
 (define by-identity (make-hash-table))
 (hashq-set! by-identity (list 'a) 1)
-(show (hash-ref table '(a)) (hash-ref table 'b 0) (hash-map->list cons table) (hashq-ref by-identity '(a)))
+(show (hash-ref table '(a)) (hash-ref table 'b 0) (hash-map->list cons table)
+      (hashq-ref by-identity '(a)))
 
 (define grid (make-array 0 2 '(1 2)))
 (array-set! grid 5 1 2)
@@ -19,7 +20,8 @@
 
 (define* (scale x #:optional (by 2) unit) (list (* x by) unit))
 (define-syntax-rule (swap! a b) (let ((t a)) (set! a b) (set! b t)))
-(show (scale 1) (scale 1 3 'm) (let ((a 1) (b 2)) (swap! a b) (while (< a 5) (set! a (1+ a))) (list a b)))
+(show (scale 1) (scale 1 3 'm)
+      (let ((a 1) (b 2)) (swap! a b) (while (< a 5) (set! a (1+ a))) (list a b)))
 (show (catch 'stop (lambda () (throw 'stop 1 2)) list) (false-if-exception (car 1)))
 
 (define (shape x)
@@ -35,5 +37,7 @@
     (_ 'other)))
 (show (map shape '(() (add 1 2) (x x) ((a . 1) (b . 2) "end") #(1 2 3 4) (let x 1 2) 3 0 #\a)))
 
-(format #t "~5d|~5,'0d|~,2f|~8,3f|~5a|~5@a|~:d|~$|~x|~b|~c|~s~%" 1 2 3.14159 -2.5 'a 'b 1234567 2.5 255 5 #\a "s")
-(format #t "~{~a~^, ~}|~e|~3r|~[a~;b~:;c~]|~:[no~;yes~]|~(AB~)|~vd~20t|~2%~&" '(1 2) 1234.5 5 7 #t 3 1)
+(format #t "~5d|~5,'0d|~,2f|~8,3f|~5a|~5@a|~:d|~$|~x|~b|~c|~s~%" 1 2 3.14159 -2.5 'a 'b 1234567 2.5
+        255 5 #\a "s")
+(format #t "~{~a~^, ~}|~e|~3r|~[a~;b~:;c~]|~:[no~;yes~]|~(AB~)|~vd~20t|~2%~&" '(1 2) 1234.5 5 7 #t 3
+        1)

@@ -26,9 +26,11 @@
       (stream->list (stream-head naturals 2)) (try (stream-cdr nil)))
 
 (show (fold-left cons nil '(1 2)) (fold-left list 0 '(1) '(2)) (reduce-left - 0 '(1 2 3))
-      (list-head '(1 2 3) 2) (sublist '(1 2 3) 1 2) (except-last-pair '(1 2)) (del-assq 'a '((a) (b))))
+      (list-head '(1 2 3) 2) (sublist '(1 2 3) 1 2) (except-last-pair '(1 2))
+      (del-assq 'a '((a) (b))))
 (show (string-pad-left "12" 4) (string-search-forward "na" "banana" 3) (string-search-all "a" "aba")
-      (string-search-backward "a" "aba" 2) (char->digit #\a 16) (symbol-append 'a 'b) (round->exact 2.5))
+      (string-search-backward "a" "aba" 2) (char->digit #\a 16) (symbol-append 'a 'b)
+      (round->exact 2.5))
 
 (define table (make-strong-eqv-hash-table))
 (hash-table/put! table 'a 1)
@@ -37,6 +39,7 @@
 
 (show (guard (e (#t (condition/report-string e))) (error "bad:" "text" 1))
       (guard (e (#t (condition/report-string e))) (assert (= 1 2))))
-(show (< -1 (random 10) 10) (inexact? (random 1.0)) (< (random (expt 10 30)) (expt 10 30)) (try (random 0)))
+(show (< -1 (random 10) 10) (inexact? (random 1.0)) (< (random (expt 10 30)) (expt 10 30))
+      (try (random 0)))
 (show (let* ((a (amb 1 2 3)) (b (amb 4 5))) (if (= (+ a b) 8) (list a b) (amb))))
 (fresh-line) (display "a") (fresh-line) (fresh-line) (pp '(done "b"))

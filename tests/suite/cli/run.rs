@@ -24,7 +24,8 @@ fn a_file_alone_is_run_with_all_that_follows_it() {
 
 #[test]
 fn a_source_may_come_from_standard_input_and_test_features() {
-    let (place, source) = (Workplace::with(&[]), "(display (cond-expand (fast 1) (else 2))) (car 3)");
+    let (place, source) =
+        (Workplace::with(&[]), "(display (cond-expand (fast 1) (else 2))) (car 3)");
     let ending = place.untag("run -O0 -D fast -", source, 70);
     assert_eq!(ending.stdout, "1");
     assert_has(&ending.stderr, &["<stdin>:1:43"]);
@@ -32,7 +33,8 @@ fn a_source_may_come_from_standard_input_and_test_features() {
 
 #[test]
 fn print_shows_the_values_that_a_repl_would() {
-    let source = r#"(define x 1) (set! x 2) x "a" (begin 3 4) (values 5 6) (values) (load "b") (when x 7)"#;
+    let source =
+        r#"(define x 1) (set! x 2) x "a" (begin 3 4) (values 5 6) (values) (load "b") (when x 7)"#;
     let place = Workplace::with(&[("a.scm", source), ("b.scm", "8")]);
     assert_eq!(place.untag("run -O0 --print a.scm", "", 0).stdout, "2\n\"a\"\n4\n5\n6\n7\n");
 }

@@ -123,7 +123,8 @@
       (string-tabulate (lambda (i) (string-ref period (modulo (+ from i) size)))
                        (if to (- to from) size)))))
 
-(define (string-xcopy! to at s from . options) (string-copy! to at (apply xsubstring s from options)))
+(define (string-xcopy! to at s from . options)
+  (string-copy! to at (apply xsubstring s from options)))
 
 (define string-replace
   (%string-lambda (string-replace s new from to) () (new start end)

@@ -53,7 +53,8 @@
 
 (define string-count
   (%string-lambda (string-count s pattern) () (s start end)
-    (do ((i start (+ i 1)) (total 0 (if (%char-matches? pattern (string-ref s i)) (+ total 1) total)))
+    (do ((i start (+ i 1))
+         (total 0 (if (%char-matches? pattern (string-ref s i)) (+ total 1) total)))
         ((= i end) total))))
 
 (define (string-null? s) (= (string-length s) 0))

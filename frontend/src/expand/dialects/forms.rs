@@ -1,12 +1,24 @@
-//! Rewrites the other systems' ways to write a procedure.
+//! The forms that other systems accept and R7RS does not.
 
+use crate::Result;
 use crate::expand::Expander;
 use crate::expand::keyword::Form;
 use crate::syntax::Syntax;
+use untag_ir::{Diagnostic, Severity};
 
 impl<'a> Expander<'a> {
     pub fn is_lenient(&self) -> bool {
         self.scopes.tops[self.scopes.env.top].is_lenient
+    }
+
+    /// An error in R7RS that MIT Scheme lets pass is only a warning in a lenient file.
+    pub fn tolerate(&mut self, mut error: Box<Diagnostic>) -> Result<()> {
+        if !self.is_lenient() {
+            return Err(error);
+        }
+        error.severity = Severity::Warning;
+        self.diagnostics.push(*error);
+        Ok(())
     }
 
     /// `(define ((f a) b) ...)` as `(define (f a) (lambda (b) ...))`, to any depth.
