@@ -1,8 +1,11 @@
 ;;; Guile's arrays. A vector counts as one of rank 1.
 
 ;; `shape` has the least and the greatest index of each dimension.
-(define-record-type <array> (%make-array shape elements) %array? (shape %shape)
-                    (elements %elements))
+(define-record-type <array>
+  (%make-array shape elements)
+  %array?
+  (shape %shape)
+  (elements %elements))
 
 (define (array? x) (or (%array? x) (vector? x)))
 (define (%as-array x) (if (vector? x) (%make-array `((0 ,(- (vector-length x) 1))) x) x))

@@ -20,11 +20,13 @@
 (define (condition-who condition) (and (%names-who? condition) (error-object-message condition)))
 
 (define (condition-message condition)
-  (if (%names-who? condition) (car (error-object-irritants condition))
+  (if (%names-who? condition)
+      (car (error-object-irritants condition))
       (error-object-message condition)))
 
 (define (condition-irritants condition)
-  (if (%names-who? condition) (cdr (error-object-irritants condition))
+  (if (%names-who? condition)
+      (cdr (error-object-irritants condition))
       (error-object-irritants condition)))
 
 (define (condition/report-string condition)

@@ -60,7 +60,8 @@
                   (%skip! in (%scan (byte in 0) (not (or (%fx= byte 32) (%fx= byte 9))))))
                 (%make-directive (char-downcase c) (reverse (cons parameter earlier)) colon? at?
                                  (let ((closer (assv c '((#\{ . #\}) (#\[ . #\]) (#\( . #\))))))
-                                   (if closer (%split-clauses (%parse-format in (cdr closer)))
+                                   (if closer
+                                       (%split-clauses (%parse-format in (cdr closer)))
                                        '()))))))))))
 
 ;; A clause after `~:;` is the default, and starts with #t.
@@ -138,15 +139,18 @@
             (column (- (string-length text) (or (string-index-right text #\newline) -1) 1)))
        (repeat (if (%at? directive) (parameter 0 1) (- (parameter 0 1) column)) #\space)))
     ((#\p)
-     (write-string (if (eqv? (next!) 1) (if (%at? directive) "y" "")
-                       (if (%at? directive) "ies" "s")) out))
+     (write-string (if (eqv? (next!) 1)
+                       (if (%at? directive) "y" "")
+                       (if (%at? directive) "ies" "s"))
+                   out))
     ((#\*) (%for-range (i 0 (parameter 0 1)) (next!)))
     ((#\?) (let ((template (next!))) (%format-to out template (next!))))
     ((#\newline #\^ #\!))
     ((#\{)
      (let loop ((items (if (%at? directive) arguments (next!))))
        (cond ((null-list? items) (when (%at? directive) (set! arguments '())))
-             ((%colon? directive) (%run-format (car clauses) (car items) out port)
+             ((%colon? directive)
+              (%run-format (car clauses) (car items) out port)
               (loop (cdr items)))
              (else
               (let ((rest (%run-format (car clauses) items out port)))

@@ -23,7 +23,8 @@
      (define (pieces next width)
        (let recur ((start 0))
          (let ((end (next start)))
-           (if end (cons (substring s start end) (recur (+ end width)))
+           (if end
+               (cons (substring s start end) (recur (+ end width)))
                (list (substring s start))))))
      (cond ((not (string? separator)) (pieces (lambda (start) (string-index s separator start)) 1))
            ((string-null? separator) (map string (string->list s)))

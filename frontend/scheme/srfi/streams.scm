@@ -134,7 +134,7 @@
 (define (stream-unfold element continue? next seed)
   (%lazy-map element (stream-take-while continue? (stream-iterate next seed))))
 
-;; Each result of `generate` after the seed is a list of one element, #f for none, or () for the end.
+;; After the seed, each result of `generate` is a list of one element, #f, or () at the end.
 (define (stream-unfolds generate seed)
   (let ((rows (stream-let recur ((seed seed))
                 (receive (next . results) (generate seed) (%lazy-cons results (recur next))))))

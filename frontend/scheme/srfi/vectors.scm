@@ -41,8 +41,8 @@
 (define (vector-unfold-right f size . seeds)
   (let ((v (make-vector size))) (%unfold-into! f v (- size 1) -1 -1 seeds) v))
 
-;; A procedure of `f`, further arguments, and one or more vectors. In `body`, `size` is the length of
-;; the shortest, and `(call index leading ...)` calls `f` with the elements at an index last.
+;; A procedure of `f`, further arguments, and some vectors. In `body`, `size` is the length of the
+;; shortest, and `(call index leading ...)` calls `f` with the elements at an index last.
 (define-syntax %vectors-lambda
   (syntax-rules ()
     ((_ (arg ... v) (size call) body)

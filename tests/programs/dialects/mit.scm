@@ -42,4 +42,5 @@
 (show (< -1 (random 10) 10) (inexact? (random 1.0)) (< (random (expt 10 30)) (expt 10 30))
       (try (random 0)))
 (show (let* ((a (amb 1 2 3)) (b (amb 4 5))) (if (= (+ a b) 8) (list a b) (amb))))
+(show (string "a" 1 #\b 'c) (with-timings (lambda () 1) list))
 (fresh-line) (display "a") (fresh-line) (fresh-line) (pp '(done "b"))

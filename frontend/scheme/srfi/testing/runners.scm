@@ -1,7 +1,7 @@
 ;;; SRFI 64: test runners, and the simple one that reports to the current output port.
 
-;; `groups` has a `<test-group>` for each open `test-begin`, innermost first. `tally` is a list of the
-;; kinds of result with their counts. `selectors` are those of `test-apply`.
+;; `groups` has a `<test-group>` for each open `test-begin`, innermost first. `tally` pairs each
+;; kind of result with its count. `selectors` are those of `test-apply`.
 (define-record-type <test-runner>
   (%make-test-runner)
   test-runner?
