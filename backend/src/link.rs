@@ -26,7 +26,8 @@ pub fn link(object: &Object, out: &Path) -> Result<(), Error> {
     // The inputs go by relative names, which are the same on every build.
     let output = Command::new("cc")
         .current_dir(directory.path())
-        .args(["-no-pie", "-fno-lto", "-Wl,--gc-sections"])
+        // Nothing unwinds while a program runs, and debuggers need no index of the unwinding tables.
+        .args(["-no-pie", "-fno-lto", "-Wl,--gc-sections,--no-eh-frame-hdr"])
         .arg(format!("-Wl,--section-start={CODE_SECTION}={CODE:#x}"))
         .arg(format!("-Wl,--section-start={DATA_SECTION}={DATA:#x}"))
         .args(inputs.map(|input| input.0))

@@ -32,7 +32,14 @@ impl<'a> Expander<'a> {
         loop {
             let id = match form.head().and_then(|head| self.scopes.meaning(head)) {
                 Some(Meaning::Macro(id)) => id,
-                Some(Meaning::StandardMacro(id)) => self.standard_macro(id)?,
+                Some(Meaning::StandardMacro(id)) => {
+                    let id = self.standard_macro(id)?;
+                    if form.head().is_some_and(|head| self.scopes.is_extra(head)) {
+                        form = self.expand_extra_macro(id, form)?;
+                        continue;
+                    }
+                    id
+                }
                 meaning => return Ok((form, meaning)),
             };
             let expanded = self.expand_macro(id, form);

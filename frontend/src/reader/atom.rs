@@ -141,8 +141,8 @@ impl<'a, 'p> Reader<'a, 'p> {
         let escaped = match self.advance() {
             Some('x' | 'X') => {
                 let digits = self.take_while(|digit| digit.is_ascii_hexdigit());
-                if self.eat(";") {
-                    numeral::hex_character(digits)
+                if self.peek() == Some(';') {
+                    numeral::hex_character(digits).filter(|_| self.eat(";"))
                 } else {
                     self.fixed_escape(start, 2)
                 }

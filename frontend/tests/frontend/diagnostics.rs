@@ -69,9 +69,9 @@ fn a_faulty_macro_is_blamed_where_it_is_defined_or_used() {
 }
 
 #[test]
-fn what_mit_scheme_lets_pass_is_a_warning_where_there_is_no_import() {
-    let output = read("(define (f) (define x ()))");
-    assert!(messages(&output).iter().map(|message| &message[..8]).eq(["Warning:"; 2]));
+fn what_other_systems_let_pass_is_a_warning_where_there_is_no_import() {
+    let output = read("(define (f) (define x ())) (lambda () (cons-stream 1))");
+    assert!(messages(&output).iter().map(|message| &message[..8]).eq(["Warning:"; 3]));
     assert!(output.program.is_some());
 }
 

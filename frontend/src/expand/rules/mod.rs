@@ -7,7 +7,7 @@ use super::keyword::{Form, Keyword};
 use super::scope::{Env, Expansion, Meaning};
 use super::{Expander, error_at};
 use crate::Result;
-use crate::syntax::{Ident, Syntax};
+use crate::syntax::{Datum, Ident, Syntax};
 use pattern::{Pattern, PatternCompiler};
 use std::cell::OnceCell;
 use template::Transcription;
@@ -145,6 +145,18 @@ impl<'a> Expander<'a> {
 
     pub fn expand_macro(&mut self, id: MacroId, form: Syntax<'a>) -> Result<Syntax<'a>> {
         self.apply_rules(id, form)?.ok_or_else(|| self.no_match(self.macros[id], form))
+    }
+
+    /// The author's own system may lack a macro that a file sees by default. There a use is only an
+    /// unbound name, so one that is malformed is an error only if it is reached.
+    pub fn expand_extra_macro(&mut self, id: MacroId, form: Syntax<'a>) -> Result<Syntax<'a>> {
+        if let Some(expanded) = self.apply_rules(id, form)? {
+            return Ok(expanded);
+        }
+        let error = self.no_match(self.macros[id], form);
+        let message = Datum::String(self.heap.0.alloc_str(&error.message));
+        self.tolerate(error)?;
+        Ok(self.standard_form("%fail", &[self.heap.node(message, form.span)], form.span))
     }
 
     /// Rewrites `form` by the first rule that matches it.

@@ -32,7 +32,8 @@ pub(super) fn exact_log(x: Relaxed) -> f64 {
         nearest.ln()
     } else {
         let (fraction, exponent) = split_exponent(&x);
-        (exponent as f64).mul_add(LN_2, fraction.ln())
+        // `mul_add` would put a software version of itself into every program.
+        exponent as f64 * LN_2 + fraction.ln()
     }
 }
 
