@@ -95,7 +95,8 @@
     ((_ formals body ...) (%lambda* () formals body ...))))
 
 (define-syntax %lambda*
-  (syntax-rules (#:optional #:rest)
+  (syntax-rules (#:optional #:key #:rest)
+    ((_ names (#:key . formals) body ...) (%bind-starred () (#:key) body ...))
     ((_ (name ...) (#:optional . formals) body ...)
      (lambda (name ... . arguments) (%bind-starred arguments formals body ...)))
     ((_ names (#:rest rest) body ...) (%lambda* names rest body ...))
@@ -103,7 +104,9 @@
     ((_ (name ...) rest body ...) (lambda (name ... . rest) body ...))))
 
 (define-syntax %bind-starred
-  (syntax-rules (#:rest)
+  (syntax-rules (#:key #:rest)
+    ((_ arguments (#:key . formals) body ...)
+     (syntax-error "untag lacks #:key parameters; use #:optional ones"))
     ((_ arguments (#:rest rest) body ...) (%bind-marked arguments rest body ...))
     ((_ arguments (parameter . formals) body ...)
      (%bind-optional arguments parameter (rest) (%bind-starred rest formals body ...)))

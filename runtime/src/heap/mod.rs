@@ -192,7 +192,7 @@ impl Heap {
         let object = object.unwrap_or_else(|| limits::HEAP.exceeded());
         self.totals.bytes_allocated += bytes as u64;
         self.large_run.add(bytes);
-        if self.policy.is_major_due(self.old_bytes()) {
+        if self.policy.is_major_due(self.old_bytes(), stack::depth()) {
             self.request_collection();
         }
         object
@@ -202,7 +202,7 @@ impl Heap {
         let young_bytes = self.young_bytes();
         self.totals.bytes_allocated += young_bytes;
         self.totals.collections += 1;
-        let is_major = self.policy.is_major_due(self.old_bytes() + room);
+        let is_major = self.policy.is_major_due(self.old_bytes() + room, stack::depth());
         if is_major {
             self.collect_all(roots);
         } else {

@@ -44,8 +44,11 @@ impl Policy {
         self.nursery_bytes.min(self.heap_limit / 4) & !7
     }
 
-    pub fn is_major_due(&self, old_bytes: usize) -> bool {
-        old_bytes >= self.major_bytes
+    /// A major collection reads the whole stack, and a deep recursion keeps most of what it makes,
+    /// so the old generation may grow along with the stack.
+    pub fn is_major_due(&self, old_bytes: usize, stack_bytes: usize) -> bool {
+        let along_with_stack = if self.is_paranoid { 0 } else { 2 * stack_bytes };
+        old_bytes >= self.major_bytes.max(along_with_stack.min(self.heap_limit))
     }
 
     /// A small nursery stays in the cache, and a large one gives objects time to die.

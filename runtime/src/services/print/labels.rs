@@ -26,28 +26,31 @@ enum Visit {
     Leave(Word),
 }
 
+// Every program holds the printer, so its size counts for more than its speed.
+#[inline(never)]
 pub(super) fn has_parts(value: Word, style: Style) -> bool {
     value.is_pair()
         || value.view().vector_length().is_some_and(|length| length > 0)
         || records::field(value, 0, style).is_some()
 }
 
-/// Labels are numbered as they are printed, so the order of the parts decides only which object of a
-/// cycle gets one. Pairs and vectors go from the last part, so that a stack visits them in order.
+/// From the last part to the first, so that a stack visits them in the order of printing.
+#[inline(never)]
 fn for_each_part(value: Word, style: Style, visit: &mut dyn FnMut(Word)) {
-    let mut visit = |part: Word| {
-        if has_parts(part, style) {
-            visit(part);
+    let (pair, fields): ([Word; 2], Vec<Word>);
+    let parts = match value.view() {
+        View::Pair(car, cdr) => {
+            pair = [car, cdr];
+            &pair[..]
+        }
+        View::Vector(parts) => parts,
+        _ => {
+            let all = (0..).map_while(|index| records::field(value, index, style));
+            fields = all.filter_map(|field| field.1.ok()).collect();
+            &fields[..]
         }
     };
-    match value.view() {
-        View::Pair(car, cdr) => [cdr, car].into_iter().for_each(visit),
-        View::Vector(parts) => parts.iter().rev().copied().for_each(visit),
-        _ => {
-            let fields = (0..).map_while(|index| records::field(value, index, style));
-            fields.filter_map(|field| field.1.ok()).for_each(&mut visit);
-        }
-    }
+    parts.iter().rev().copied().filter(|&part| has_parts(part, style)).for_each(visit);
 }
 
 fn is_small_tree(root: Word, style: Style) -> bool {
