@@ -36,21 +36,21 @@ pub(super) fn has_parts(value: Word, style: Style) -> bool {
 
 /// From the last part to the first, so that a stack visits them in the order of printing.
 #[inline(never)]
-fn for_each_part(value: Word, style: Style, visit: &mut dyn FnMut(Word)) {
-    let (pair, fields): ([Word; 2], Vec<Word>);
-    let parts = match value.view() {
-        View::Pair(car, cdr) => {
-            pair = [car, cdr];
-            &pair[..]
+fn push_parts(value: Word, style: Style, stack: &mut Vec<Word>) {
+    let start = stack.len();
+    for index in 0.. {
+        let part = match (value.view(), index) {
+            (View::Pair(part, _), 0) | (View::Pair(_, part), 1) => Some(Ok(part)),
+            (View::Vector(parts), _) => parts.get(index).copied().map(Ok),
+            _ => records::field(value, index, style).map(|field| field.1),
+        };
+        match part {
+            Some(Ok(part)) if has_parts(part, style) => stack.push(part),
+            Some(_) => {}
+            None => break,
         }
-        View::Vector(parts) => parts,
-        _ => {
-            let all = (0..).map_while(|index| records::field(value, index, style));
-            fields = all.filter_map(|field| field.1.ok()).collect();
-            &fields[..]
-        }
-    };
-    parts.iter().rev().copied().filter(|&part| has_parts(part, style)).for_each(visit);
+    }
+    stack[start..].reverse();
 }
 
 fn is_small_tree(root: Word, style: Style) -> bool {
@@ -58,7 +58,7 @@ fn is_small_tree(root: Word, style: Style) -> bool {
     let mut size = 0;
     while let Some(value) = pending.pop().filter(|_| size <= SMALL_TREE) {
         size += value.view().vector_length().unwrap_or(1);
-        for_each_part(value, style, &mut |part| pending.push(part));
+        push_parts(value, style, &mut pending);
     }
     size <= SMALL_TREE
 }
@@ -71,7 +71,7 @@ impl Labels {
             return labels;
         }
         let mut is_ancestor = FxHashMap::default();
-        let mut visits = vec![Visit::Enter(root)];
+        let (mut visits, mut parts) = (vec![Visit::Enter(root)], Vec::new());
         while let Some(visit) = visits.pop() {
             match visit {
                 Visit::Leave(value) => _ = is_ancestor.insert(value, false),
@@ -79,7 +79,8 @@ impl Labels {
                     Entry::Vacant(entry) => {
                         entry.insert(true);
                         visits.push(Visit::Leave(value));
-                        for_each_part(value, style, &mut |part| visits.push(Visit::Enter(part)));
+                        push_parts(value, style, &mut parts);
+ visits.extend(parts.drain(..).map(Visit::Enter));
                     }
                     Entry::Occupied(entry) if *entry.get() || labels_sharing => {
                         labels.numbers.insert(value, None);
