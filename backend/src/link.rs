@@ -27,7 +27,11 @@ pub fn link(object: &Object, out: &Path) -> Result<(), Error> {
     let output = Command::new("cc")
         .current_dir(directory.path())
         // Nothing unwinds while a program runs, and debuggers need no index of the unwinding tables.
-        .args(["-no-pie", "-fno-lto", "-Wl,--gc-sections,--no-eh-frame-hdr,--sort-section=alignment"])
+        .args([
+            "-no-pie",
+            "-fno-lto",
+            "-Wl,--gc-sections,--no-eh-frame-hdr,--sort-section=alignment",
+        ])
         .arg(format!("-Wl,--section-start={CODE_SECTION}={CODE:#x}"))
         .arg(format!("-Wl,--section-start={DATA_SECTION}={DATA:#x}"))
         .args(inputs.map(|input| input.0))

@@ -80,7 +80,7 @@ impl Labels {
                         entry.insert(true);
                         visits.push(Visit::Leave(value));
                         push_parts(value, style, &mut parts);
- visits.extend(parts.drain(..).map(Visit::Enter));
+                        visits.extend(parts.drain(..).map(Visit::Enter));
                     }
                     Entry::Occupied(entry) if *entry.get() || labels_sharing => {
                         labels.numbers.insert(value, None);
