@@ -2,7 +2,9 @@
 //!
 //! A field or an element that has one kind is stored untagged, a field that nothing reads is
 //! dropped, and a closure left with no fields is made once, at compile time. Pairs have no header to
-//! name a layout, and literals are laid out beforehand, so those stay as they are. It is linear.
+//! name a layout, and literals are laid out beforehand, so those stay as they are. The printer
+//! finds a layout by the shape, so records that can be printed share one, with every field.
+//! It is linear.
 
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
@@ -20,7 +22,8 @@ struct Relayout {
 struct Planner {
     classes: Rc<Classes>,
     read: HashSet<(Class, Slot)>,
-    plans: HashMap<(Class, LayoutId), Relayout>,
+    /// With no class for a layout that can be printed.
+    plans: HashMap<(Option<Class>, LayoutId), Relayout>,
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
@@ -69,11 +72,16 @@ impl Planner {
         let object = if inst.op.makes_object() { inst.results.first() } else { inst.args.first() };
         let class = object.and_then(|&object| self.classes.class_of(id, object));
         match (class.filter(|&class| !self.classes.traits(class).is_opaque), inst.op) {
+            (_, Op::New(old) | Op::Get(old, _) | Op::Set(old, _))
+                if self.classes.printed_kinds(old).is_some() =>
+            {
+                self.change_fixed(program, None, old, inst)
+            }
             (None, _) => Some(Vec::new()),
             (Some(class), Op::New(old) | Op::Get(old, _) | Op::Set(old, _))
                 if program.shape_of(old).rep() != Rep::Pair =>
             {
-                self.change_fixed(program, class, old, inst)
+                self.change_fixed(program, Some(class), old, inst)
             }
             (Some(class), _) => Some(self.change_vector(class, inst).unwrap_or_default()),
         }
@@ -82,7 +90,7 @@ impl Planner {
     fn change_fixed(
         &mut self,
         program: &mut Program,
-        class: Class,
+        class: Option<Class>,
         old: LayoutId,
         inst: &mut Inst,
     ) -> Option<Vec<Rep>> {
@@ -92,11 +100,13 @@ impl Planner {
             let mut fields = Vec::new();
             let place = |(field, rep): (u32, Rep)| {
                 let slot = Slot::Field(old, field);
-                let best = Rep::best_for(classes.slot_kinds(class, slot));
-                read.contains(&(class, slot)).then(|| {
-                    fields.push(if rep == Rep::Dyn { best } else { rep });
-                    fields.len() as u32 - 1
-                })
+                let kinds = match class {
+                    Some(class) if !read.contains(&(class, slot)) => return None,
+                    Some(class) => classes.slot_kinds(class, slot),
+                    None => classes.printed_kinds(old)?[field as usize],
+                };
+                fields.push(if rep == Rep::Dyn { Rep::best_for(kinds) } else { rep });
+                Some(fields.len() as u32 - 1)
             };
             let positions = (0..).zip(before).map(place).collect();
             Relayout { layout: program.layouts.alloc(Layout { shape, fields }), positions }
@@ -109,7 +119,8 @@ impl Planner {
         inst.args =
             inst.args.iter().zip(positions).filter_map(|(&arg, at)| at.and(Some(arg))).collect();
         let is_closure = program.shapes[*shape].rep() == Rep::Procedure;
-        inst.op = match is_closure && fields.is_empty() && !classes.traits(class).is_compared {
+        let is_compared = class.is_none_or(|class| classes.traits(class).is_compared);
+        inst.op = match is_closure && fields.is_empty() && !is_compared {
             true => Op::Const(program.constants.add(Constant::Procedure(*shape))),
             false => Op::New(*layout),
         };

@@ -7,7 +7,7 @@ use super::keyword::{Form, Keyword};
 use super::scope::{Env, Expansion, Meaning};
 use super::{Expander, error_at};
 use crate::Result;
-use crate::syntax::{Ident, Syntax};
+use crate::syntax::{Datum, Ident, Syntax};
 use pattern::{Pattern, PatternCompiler};
 use std::cell::OnceCell;
 use template::Transcription;
@@ -76,12 +76,16 @@ impl<'a> Expander<'a> {
         let (spec, head) = self.expand_head(spec)?;
         if head == Some(Meaning::Keyword(Keyword::SyntaxRules)) {
             let id = self.syntax_rules(spec)?;
-            self.rules(self.macros[id])?;
+            self.check_rules(id)?;
             return Ok(Meaning::Macro(id));
         }
         let named = spec.ident().and_then(|ident| self.scopes.meaning(ident));
         named.filter(|meaning| meaning.is_syntax()).ok_or_else(|| {
+            let help = "untag runs no code while it compiles: write the macro with syntax-rules, \
+                        or as a procedure that takes lambdas";
             form.malformed_at(spec, "the only kind of macro in R7RS is syntax-rules")
+                .with_help(help)
+                .into()
         })
     }
 
@@ -108,6 +112,10 @@ impl<'a> Expander<'a> {
         let definition =
             Macro { env: self.scopes.env, ellipsis, literals, source, rules: OnceCell::new() };
         self.macros.alloc(self.heap.0.alloc(definition))
+    }
+
+    pub fn check_rules(&mut self, id: MacroId) -> Result<()> {
+        self.rules(self.macros[id]).map(drop)
     }
 
     fn rules(&mut self, definition: &Macro<'a>) -> Result<&'a [Rule<'a>]> {
@@ -137,6 +145,18 @@ impl<'a> Expander<'a> {
 
     pub fn expand_macro(&mut self, id: MacroId, form: Syntax<'a>) -> Result<Syntax<'a>> {
         self.apply_rules(id, form)?.ok_or_else(|| self.no_match(self.macros[id], form))
+    }
+
+    /// The author's own system may lack a macro that a file sees by default. There a use is only an
+    /// unbound name, so one that is malformed is an error only if it is reached.
+    pub fn expand_extra_macro(&mut self, id: MacroId, form: Syntax<'a>) -> Result<Syntax<'a>> {
+        if let Some(expanded) = self.apply_rules(id, form)? {
+            return Ok(expanded);
+        }
+        let error = self.no_match(self.macros[id], form);
+        let message = Datum::String(self.heap.0.alloc_str(&error.message));
+        self.tolerate(error)?;
+        Ok(self.standard_form("%fail", &[self.heap.node(message, form.span)], form.span))
     }
 
     /// Rewrites `form` by the first rule that matches it.

@@ -1,5 +1,6 @@
 //! The constraints of each instruction.
 
+use super::printed::printed_layouts;
 use super::solver::{Class, Holder, Slot, Solver, Use};
 use super::{Classes, Holders, Traits};
 use crate::analysis::facts::{Narrowed, Type};
@@ -20,15 +21,26 @@ struct Generator<'a> {
     closures: HashMap<ShapeId, Holder>,
     literals: HashMap<ConstId, Holder>,
     compared: Vec<Holder>,
+    printed: Vec<Use>,
     /// The failure handler's parameter for the offending value.
     failures: Option<Holder>,
     opaque: Option<Holder>,
 }
 
 pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
-    let (solver, holders, closures, literals, compared, failures, opaque) = Default::default();
-    let mut generator =
-        Generator { program, solver, holders, closures, literals, compared, failures, opaque };
+    let (solver, holders, closures, literals, compared, printed, failures, opaque) =
+        Default::default();
+    let mut generator = Generator {
+        program,
+        solver,
+        holders,
+        closures,
+        literals,
+        compared,
+        printed,
+        failures,
+        opaque,
+    };
     generator.declare();
     for (id, function) in program.live_functions() {
         Narrowed::walk(program, function, narrows, |here, block, inst| {
@@ -42,13 +54,14 @@ pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
             }
         });
     }
-    let Generator { mut solver, holders, literals, compared, opaque, .. } = generator;
+    let Generator { mut solver, holders, literals, compared, printed, opaque, .. } = generator;
     solver.solve();
     let mut traits: IdMap<Class, Traits> = IdMap::default();
     literals.into_values().for_each(|holder| traits[solver.class(holder)].has_literal = true);
     compared.into_iter().for_each(|holder| traits[solver.class(holder)].is_compared = true);
     opaque.into_iter().for_each(|holder| traits[solver.class(holder)].is_opaque = true);
-    Classes { solver, holders, traits }
+    let printed = printed_layouts(program, &solver, printed);
+    Classes { solver, holders, traits, printed }
 }
 
 fn all(holder: Holder) -> Use {
@@ -146,6 +159,7 @@ impl Generator<'_> {
                 }
                 self.compared.push(parts);
             }
+            Op::Prim(Prim::Print | Prim::PrintToUtf8 | Prim::Abort) => self.printed.extend(args),
             Op::Prim(prim) => match prim.info().sharing {
                 Sharing::None | Sharing::Inspects => {}
                 Sharing::Compares | Sharing::Retains => {

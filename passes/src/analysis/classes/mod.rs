@@ -9,18 +9,20 @@
 //! Scalars can be coerced on any edge, so their kinds only flow forwards. The whole is near-linear.
 
 mod constraints;
+mod printed;
 mod solver;
 
 pub(crate) use solver::{Class, Holder, Slot, Solver};
 
-use untag_ir::ssa::{FuncId, GlobalId, Program, Value};
-use untag_ir::{IdMap, Kinds};
+use untag_ir::ssa::{FuncId, GlobalId, LayoutId, Program, Value};
+use untag_ir::{HashMap, IdMap, Kinds};
 
 /// It describes a program only until a pass changes it.
 pub(crate) struct Classes {
     solver: Solver,
     holders: Holders,
     traits: IdMap<Class, Traits>,
+    printed: HashMap<LayoutId, Vec<Kinds>>,
 }
 
 /// What is true of some member of a class.
@@ -70,6 +72,11 @@ impl Classes {
     /// The class of the objects that `value` can be. `None` for a value added since.
     pub(crate) fn class_of(&self, function: FuncId, value: Value) -> Option<Class> {
         self.holders.values[function][value].map(|holder| self.solver.class(holder))
+    }
+
+    /// If a record with this layout can be printed, the kinds of each field in all such records.
+    pub(crate) fn printed_kinds(&self, layout: LayoutId) -> Option<&[Kinds]> {
+        self.printed.get(&layout).map(Vec::as_slice)
     }
 
     pub(crate) fn traits(&self, class: Class) -> Traits {

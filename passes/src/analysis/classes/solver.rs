@@ -171,6 +171,14 @@ impl Solver {
         Class(self.classes.find(holder.0))
     }
 
+    pub(super) fn slots(&self, class: Class) -> impl Iterator<Item = (Slot, Holder)> {
+        self.data[class].slots.iter().map(|(&slot, &holder)| (slot, holder))
+    }
+
+    pub(super) fn all_slots(&self) -> impl Iterator<Item = (Slot, Holder)> {
+        (0..self.classes.len() as u32).flat_map(|class| self.slots(Class(class)))
+    }
+
     pub(super) fn find_slot(&self, class: Class, slot: Slot) -> Option<Holder> {
         self.data[class].slots.get(&slot).copied()
     }

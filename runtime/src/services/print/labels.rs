@@ -1,6 +1,6 @@
-//! Finds the pairs and vectors that need a datum label, by one depth-first search.
+//! Finds the pairs, vectors and records that need a datum label, by one depth-first search.
 
-use super::Style;
+use super::{Style, records};
 use crate::word::{View, Word};
 use rustc_hash::FxHashMap;
 use std::collections::hash_map::Entry;
@@ -26,26 +26,39 @@ enum Visit {
     Leave(Word),
 }
 
-pub(super) fn has_parts(value: Word) -> bool {
-    value.is_pair() || value.view().vector_length().is_some_and(|length| length > 0)
+// Every program holds the printer, so its size counts for more than its speed.
+#[inline(never)]
+pub(super) fn has_parts(value: Word, style: Style) -> bool {
+    value.is_pair()
+        || value.view().vector_length().is_some_and(|length| length > 0)
+        || records::field(value, 0, style).is_some()
 }
 
 /// From the last part to the first, so that a stack visits them in the order of printing.
-fn for_each_part(value: Word, visit: impl FnMut(Word)) {
-    let is_compound = |part: &Word| has_parts(*part);
-    match value.view() {
-        View::Pair(car, cdr) => [cdr, car].into_iter().filter(is_compound).for_each(visit),
-        View::Vector(parts) => parts.iter().rev().copied().filter(is_compound).for_each(visit),
-        _ => {}
+#[inline(never)]
+fn push_parts(value: Word, style: Style, stack: &mut Vec<Word>) {
+    let start = stack.len();
+    for index in 0.. {
+        let part = match (value.view(), index) {
+            (View::Pair(part, _), 0) | (View::Pair(_, part), 1) => Some(Ok(part)),
+            (View::Vector(parts), _) => parts.get(index).copied().map(Ok),
+            _ => records::field(value, index, style).map(|field| field.1),
+        };
+        match part {
+            Some(Ok(part)) if has_parts(part, style) => stack.push(part),
+            Some(_) => {}
+            None => break,
+        }
     }
+    stack[start..].reverse();
 }
 
-fn is_small_tree(root: Word) -> bool {
+fn is_small_tree(root: Word, style: Style) -> bool {
     let mut pending = vec![root];
     let mut size = 0;
     while let Some(value) = pending.pop().filter(|_| size <= SMALL_TREE) {
         size += value.view().vector_length().unwrap_or(1);
-        for_each_part(value, |part| pending.push(part));
+        push_parts(value, style, &mut pending);
     }
     size <= SMALL_TREE
 }
@@ -54,11 +67,11 @@ impl Labels {
     pub fn find(root: Word, style: Style) -> Labels {
         let mut labels = Labels::default();
         let labels_sharing = style == Style::WriteShared;
-        if !labels_sharing && is_small_tree(root) {
+        if !labels_sharing && is_small_tree(root, style) {
             return labels;
         }
         let mut is_ancestor = FxHashMap::default();
-        let mut visits = vec![Visit::Enter(root)];
+        let (mut visits, mut parts) = (vec![Visit::Enter(root)], Vec::new());
         while let Some(visit) = visits.pop() {
             match visit {
                 Visit::Leave(value) => _ = is_ancestor.insert(value, false),
@@ -66,7 +79,8 @@ impl Labels {
                     Entry::Vacant(entry) => {
                         entry.insert(true);
                         visits.push(Visit::Leave(value));
-                        for_each_part(value, |part| visits.push(Visit::Enter(part)));
+                        push_parts(value, style, &mut parts);
+                        visits.extend(parts.drain(..).map(Visit::Enter));
                     }
                     Entry::Occupied(entry) if *entry.get() || labels_sharing => {
                         labels.numbers.insert(value, None);
