@@ -110,6 +110,8 @@ pub(crate) struct Code {
     /// Each is the place of a 32-bit distance, which is from its own end to the target.
     pub references: Vec<(usize, Target)>,
     pub calls: Vec<Call>,
+    /// Where each block starts, if the code is to be metered.
+    pub blocks: Vec<u32>,
     pub listing: String,
 }
 
@@ -134,6 +136,7 @@ impl Code {
             bytes: Vec::new(),
             references: Vec::new(),
             calls: Vec::new(),
+            blocks: Vec::new(),
             listing: String::new(),
         };
         if listing == Listing::Clif {
@@ -150,6 +153,7 @@ impl Code {
         code.references = (references.collect::<Option<_>>())
             .ok_or_else(|| Error(format!("`{name}` needs a relocation that is not supported")))?;
         code.calls = calls(compiled, &notes, homes);
+        code.blocks.clone_from(&compiled.bb_starts);
         if let Some(assembly) = &compiled.vcode {
             code.listing = heading() + &name_callees(assembly, &targets, unit);
         }

@@ -11,6 +11,7 @@ mod elf;
 mod fields;
 mod link;
 mod lower;
+mod meter;
 mod routine;
 mod statics;
 mod tables;
@@ -18,9 +19,9 @@ mod text;
 mod unit;
 mod x64;
 
-pub use counts::Counts;
+pub use counts::{Cost, Counts};
 pub use link::link;
-pub use untag_abi::image::COUNTS_VARIABLE;
+pub use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE};
 
 use code::Listing;
 use std::fmt;
@@ -35,6 +36,8 @@ pub struct Options {
     pub paranoid: bool,
     /// Makes the program write its [`Counts`] when it ends.
     pub counting: bool,
+    /// Makes the program write its [`Cost`] when it ends. It runs a few times slower.
+    pub metering: bool,
 }
 
 /// A compiled program that is yet to be linked. Equal programs give equal objects.

@@ -3,6 +3,7 @@
 
 use crate::data::Data;
 use crate::{Error, Options};
+use untag_abi::image::Meter;
 use untag_abi::memory::ENTRIES;
 use untag_abi::value::{self as abi, Class, WORD_BYTES, sized_header};
 use untag_ir::ssa::{GlobalId, Op, Program, ShapeId, Terminator};
@@ -15,6 +16,8 @@ pub(crate) struct Statics {
     /// In a paranoid program: for each shape, how many arguments its first clause takes.
     pub exact_counts: u64,
     pub counters: u64,
+    /// In a metered program: its [`Meter`].
+    pub meter: u64,
     /// The table of the globals that may hold pointers.
     pub root_globals: u64,
     /// The table of the words of literal pairs and vectors.
@@ -58,6 +61,9 @@ impl Statics {
         statics.exact_counts = data.add_zeros(if options.paranoid { shapes } else { 0 });
         statics.counters =
             data.add_table_of_zeros(if options.counting { uses.counters } else { 0 });
+        if options.metering {
+            statics.meter = data.add_zeros(size_of::<Meter>() / WORD_BYTES);
+        }
         statics.place_globals(program, &uses, &mut data);
         statics.place_constants(program, &uses.constants, &mut data);
         Ok((statics, data))

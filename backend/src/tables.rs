@@ -35,6 +35,7 @@ pub(crate) fn write(unit: &Unit, text: &Text, data: &mut Data) -> Result<u32, Er
         globals: statics.root_globals as u32,
         literals: statics.literals as u32,
         counters: statics.counters as u32,
+        meter: statics.meter as u32,
         symbols: writer.symbols(&statics.symbols),
         shapes: writer.shapes(unit),
         sites: writer.sites(&text.calls),

@@ -1,7 +1,7 @@
 //! Lays out the code section: each function, the entry of each shape of closure, and the references
 //! among them. Only references to the runtime are left for the linker.
 
-use crate::Error;
+use crate::{Error, meter};
 use crate::code::{Call, Code, Target};
 use crate::data::Data;
 use crate::unit::Unit;
@@ -43,18 +43,19 @@ pub(crate) fn lay_out(unit: &Unit, functions: Vec<Code>, data: &mut Data) -> Res
     let mut text = Text::default();
     let mut entries: IdMap<ShapeId, Option<u64>> = IdMap::default();
     for code in functions {
+        let code = meter::function(unit, code)?;
         let name = code.target.name(unit);
         if let Target::Function(id) = code.target
             && let Some((shape, required)) = falling[id]
         {
-            let entry = Assembly::falling_entry(required);
+            let entry = meter::entry(unit, Assembly::falling_entry(required))?;
             text.align(entry.bytes.len());
             entries[shape] = Some(text.add(format!("{name}.entry"), entry));
         }
         text.add_function(name, code);
     }
     for shape in shapes {
-        let entry = entries[shape].unwrap_or_else(|| text.add_entry(unit, shape));
+        let entry = entries[shape].map_or_else(|| text.add_entry(unit, shape), Ok)?;
         write_entries(unit, &text, shape, entry, data);
     }
     if CODE + text.bytes.len() as u64 > DATA - (1 << 20) {
@@ -110,11 +111,12 @@ impl Text {
         self.calls.extend(code.calls.into_iter().map(place));
     }
 
-    fn add_entry(&mut self, unit: &Unit, shape: ShapeId) -> u64 {
+    fn add_entry(&mut self, unit: &Unit, shape: ShapeId) -> Result<u64, Error> {
         let shape = &unit.program.shapes[shape];
         let clauses = shape.clauses().iter().map(|clause| (*clause, live_function(unit, clause)));
         self.align(0);
-        self.add(format!("{}.entry", &unit.program.names[shape.name]), Assembly::entry(clauses))
+        let entry = meter::entry(unit, Assembly::entry(clauses))?;
+        Ok(self.add(format!("{}.entry", &unit.program.names[shape.name]), entry))
     }
 
     fn resolve(&mut self, unit: &Unit) {

@@ -25,7 +25,7 @@ impl<'a> Unit<'a> {
         let fields = program.layouts.values().map(|layout| Fields::new(program, layout));
         let fields = fields.collect::<Result<_, _>>()?;
         let (statics, data) = Statics::new(program, options)?;
-        let isas = Isas::new(options.paranoid)?;
+        let isas = Isas::new(options)?;
         Ok((Unit { program, options: *options, statics, isas, fields }, data))
     }
 

@@ -1,8 +1,8 @@
 //! All of the backend that is specific to x86-64: Cranelift's settings, and the few routines that
 //! are cheaper written as bytes than given a frame.
 
-use crate::Error;
 use crate::code::Target;
+use crate::{Error, Options};
 use cranelift_codegen::isa::{self, OwnedTargetIsa};
 use cranelift_codegen::settings::{self, Configurable};
 use untag_abi::memory;
@@ -26,17 +26,18 @@ pub(crate) struct Isas {
 }
 
 impl Isas {
-    pub fn new(verify: bool) -> Result<Isas, Error> {
-        let isa = |level| isa(level, verify).map_err(|error| Error(error.to_string()));
+    pub fn new(options: &Options) -> Result<Isas, Error> {
+        let isa = |level| isa(level, options).map_err(|error| Error(error.to_string()));
         Ok(Isas { optimising: isa("speed")?, quick: isa("none")? })
     }
 }
 
-fn isa(level: &str, verify: bool) -> Result<OwnedTargetIsa, Box<dyn std::error::Error>> {
+fn isa(level: &str, options: &Options) -> Result<OwnedTargetIsa, Box<dyn std::error::Error>> {
     let mut flags = settings::builder();
     for (name, value) in [
         ("opt_level", level),
-        ("enable_verifier", if verify { "true" } else { "false" }),
+        ("enable_verifier", if options.paranoid { "true" } else { "false" }),
+        ("machine_code_cfg_info", if options.metering { "true" } else { "false" }),
         ("preserve_frame_pointers", "true"),
         ("enable_pinned_reg", "true"),
         ("enable_probestack", "true"),
@@ -121,7 +122,7 @@ impl Assembly {
         }
     }
 
-    fn with_immediate(&mut self, opcode: &[u8], immediate: u32) {
+    pub fn with_immediate(&mut self, opcode: &[u8], immediate: u32) {
         self.bytes.extend(opcode.iter().copied().chain(immediate.to_le_bytes()));
     }
 

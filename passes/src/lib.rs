@@ -36,6 +36,7 @@ mod driver;
 mod typing;
 
 pub use driver::custom::CustomPass;
+pub use driver::groups::{GROUPS, Group};
 pub use driver::instrument::{Category, Counter, instrument};
 pub use driver::pipeline::{Level, Options, PASSES, Pass, lower, optimize};
 pub use driver::query;

@@ -4,7 +4,7 @@ use crate::services::output::flush_all;
 use crate::{failure, heap, limits, program, stack, x64};
 use std::fmt::Arguments;
 use std::io::Write;
-use untag_abi::image::{COUNTS_VARIABLE, Image};
+use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE, Image, Meter};
 
 /// The status of a program that ends in an uncaught error.
 pub const ERROR_STATUS: i32 = 70;
@@ -27,6 +27,12 @@ extern "C" fn untag_start(image: &'static Image) -> ! {
 pub fn exit(status: i32) -> ! {
     if program::image().is_counting != 0 {
         write_counts();
+    }
+    // SAFETY: the field is 0 or the address of the meter, and compiled code is not running.
+    if let Some(meter) = unsafe { (program::image().meter as usize as *const Meter).as_ref() } {
+        let heap::Work { bytes_copied, slots_scanned } = heap::work();
+        let words = [meter.instructions, meter.runtime_calls, bytes_copied, slots_scanned];
+        write_words(COST_VARIABLE, words.iter());
     }
     // SAFETY: nothing is buffered by the C library.
     unsafe { libc::_exit(status) }
@@ -58,12 +64,17 @@ fn end_with(status: i32, message: Arguments) -> ! {
 }
 
 fn write_counts() {
-    let Some(path) = std::env::var_os(COUNTS_VARIABLE) else { return };
     // SAFETY: the counters are words, and compiled code is not running.
     let counters: &[u64] = unsafe { &*program::table(program::image().counters) };
     let totals = heap::totals();
     let words = [totals.bytes_allocated, totals.bytes_freed_statically, totals.collections];
-    let bytes: Vec<u8> = words.iter().chain(counters).flat_map(|word| word.to_le_bytes()).collect();
+    write_words(COUNTS_VARIABLE, words.iter().chain(counters));
+}
+
+/// To the file that `variable` names, if it is set.
+fn write_words<'a>(variable: &str, words: impl Iterator<Item = &'a u64>) {
+    let Some(path) = std::env::var_os(variable) else { return };
+    let bytes: Vec<u8> = words.flat_map(|word| word.to_le_bytes()).collect();
     if let Err(error) = std::fs::write(&path, bytes) {
         _ = writeln!(std::io::stderr(), "error: cannot write {}: {error}", path.display());
     }

@@ -3,7 +3,7 @@
 use crate::support::graph::{Definitions, Scoped, Visit, dominator_walk};
 use smallvec::SmallVec;
 use untag_ir::ssa::{
-    BlockId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator, Test, Value,
+    BlockId, Function, Inst, Op, Program, ShapeId, Terminator, Test, Value,
 };
 use untag_ir::{IdMap, Kinds, Prim};
 
@@ -116,15 +116,13 @@ pub(crate) struct Fact {
     pub(crate) value: Value,
     pub(crate) test: Test,
     pub(crate) outcome: bool,
-    /// Comes from the program's own true and false, not from a test of type.
-    pub(crate) is_truth: bool,
 }
 
 pub(crate) type Facts = SmallVec<[Fact; 2]>;
 
 fn among(value: Value, kinds: Kinds, definitions: &Definitions) -> Fact {
     let value = definitions.origin(value);
-    Fact { value, test: Test::Kinds(kinds), outcome: true, is_truth: false }
+    Fact { value, test: Test::Kinds(kinds), outcome: true }
 }
 
 /// What holds once `inst` has run.
@@ -149,14 +147,14 @@ pub(crate) fn after_branch(
 ) -> Facts {
     let truth = if outcome { Kinds::TRUE } else { Kinds::FALSE };
     let mut facts = Facts::new();
-    facts.push(Fact { is_truth: true, ..among(condition, truth, definitions) });
+    facts.push(among(condition, truth, definitions));
     match definitions.source(condition) {
         Some((Op::Prim(Prim::Not), &[operand])) => {
             facts.extend(after_branch(operand, !outcome, function, definitions));
         }
-        Some((Op::Is(test, purpose), &[operand])) => {
-            let (value, is_truth) = (definitions.origin(operand), purpose == Purpose::Truth);
-            facts.push(Fact { value, test, outcome, is_truth });
+        Some((Op::Is(test, _), &[operand])) => {
+            let value = definitions.origin(operand);
+            facts.push(Fact { value, test, outcome });
             // The naive completion tags a predicate's answer, and then compares it with `#f`.
             if test == Test::Kinds(Kinds::FALSE) && function.rep(value) == untag_ir::Rep::Bool {
                 facts.extend(after_branch(value, !outcome, function, definitions));
@@ -231,7 +229,7 @@ impl<'a> Narrowed<'a> {
     }
 
     fn learn(&mut self, facts: Facts) {
-        for Fact { value, test, outcome, .. } in facts {
+        for Fact { value, test, outcome } in facts {
             self.learnt.set(value, self.type_of(value).after(test, outcome, self.program));
         }
     }

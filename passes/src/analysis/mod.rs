@@ -11,7 +11,7 @@ use untag_ir::ssa::FuncId;
 /// What one pass leaves for the next, apart from the program.
 #[derive(Default)]
 pub(crate) struct Context {
-    /// Safety analysis has run, so simplification may rely on tests and checks already passed.
+    /// The analyses may rely on tests and checks already passed.
     pub(crate) narrows: bool,
     /// A fingerprint of each function as simplification left it, which spares doing so again.
     pub(crate) simplified: IdMap<FuncId, u64>,

@@ -30,8 +30,8 @@ struct Inliner {
     spread: usize,
 }
 
-pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let (graph, simplifier) = (CallGraph::new(program), Simplifier::new(program, context));
+pub(crate) fn run(program: &mut Program, _context: &mut Context) {
+    let (graph, simplifier) = (CallGraph::new(program), Simplifier::new(program));
     let spread = (SPREAD_BUDGET / program_size(program)).clamp(SMALL, 1000);
     let components = graph.components.clone();
     let mut inliner =

@@ -19,8 +19,8 @@ const MAX_SIZE: usize = 170;
 const MAX_BASE_CASE: usize = 12;
 const MAX_SIZE_WITH_BASE_CASES: usize = 400;
 
-pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let simplifier = Simplifier::new(program, context);
+pub(crate) fn run(program: &mut Program, _context: &mut Context) {
+    let simplifier = Simplifier::new(program);
     let may_capture = may_capture(program);
     for_each_function(program, |program, id, function| {
         let recursive_calls = |function: &Function| {

@@ -17,7 +17,6 @@ const MAX_TARGETS: usize = 3;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let flow = flow::analyse(program);
-    context.narrows = true;
     if flow.is_widened() {
         context
             .notes

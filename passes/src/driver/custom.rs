@@ -28,8 +28,8 @@ pub struct CustomPass {
 }
 
 impl CustomPass {
-    /// It runs once at every level, where the pipeline first comes to the pass named `before`,
-    /// whether or not that one runs.
+    /// It runs once at every level, where the pipeline first comes to the pass or group named
+    /// `before`, whether or not that one runs.
     pub fn new(
         name: &str,
         before: &str,

@@ -28,7 +28,7 @@ pub enum Level {
 #[non_exhaustive]
 pub struct Options {
     pub level: Level,
-    /// The names of passes to leave out.
+    /// The names of passes, or of groups, to leave out.
     pub disabled: Vec<String>,
     /// Passes to add. Those with one place run in this order.
     pub custom: Vec<CustomPass>,
@@ -41,12 +41,12 @@ impl Options {
 
     fn require_known_passes(&self) -> Result<(), Error> {
         let mut names = self.disabled.iter().chain(self.custom.iter().map(|pass| &pass.before));
-        let unknown = names.find(|name| Pass::named(name).is_none());
+        let unknown = names.find(|name| Pass::all_named(name).is_empty());
         unknown.map_or(Ok(()), |name| Err(Error::NotFound(format!("pass `{name}`"))))
     }
 
     fn runs(&self, pass: &Pass) -> bool {
-        let is_disabled = pass.is_optional() && self.disabled.iter().any(|name| name == pass.name);
+        let is_disabled = pass.is_optional() && self.disabled.iter().any(|name| pass.answers_to(name));
         pass.level <= self.level && !is_disabled
     }
 }
@@ -81,8 +81,7 @@ impl Pass {
                 unplace::remove_frames(program);
             }
         }
-        // Narrowing belongs to safety analysis, but a pass run alone should do its best.
-        let mut context = Context { narrows: self.level == Level::O2, ..Context::default() };
+        let mut context = Context { narrows: true, ..Context::default() };
         (self.run)(program, &mut context);
         Ok(context.notes)
     }
@@ -97,7 +96,7 @@ macro_rules! passes {
 
 passes! {
     PRUNE "prune" O0 prune::run, "remove unused functions and globals";
-    SIMPLIFY "simplify" O1 simplify::run, "fold constants, call known closures directly, drop dead code";
+    SIMPLIFY "simplify" O1 simplify::run, "fold constants and repeated checks, call known closures directly, drop dead code";
     SIGNATURES "signatures" O1 signatures::run, "drop unused and constant parameters";
     INLINE "inline" O1 inline::run, "inline small procedures and those with one caller";
     FILLS "fills" O2 fills::run, "drop the fill of a vector that a loop overwrites at once";
@@ -166,10 +165,10 @@ pub fn optimize(
     ssa::verify(program).map_err(Error::MalformedSsa)?;
     unplace::remove_regions(program);
     unplace::remove_frames(program);
-    let mut context = Context::default();
+    let mut context = Context { narrows: true, ..Context::default() };
     let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
     for pass in PIPELINE {
-        for custom in waiting.extract_if(.., |custom| custom.before == pass.name) {
+        for custom in waiting.extract_if(.., |custom| pass.answers_to(&custom.before)) {
             custom.run(program)?;
             after_each(&custom.name, program);
         }

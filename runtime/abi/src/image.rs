@@ -35,6 +35,8 @@ rows! {
         literals,
         /// Words.
         counters,
+        /// The [`Meter`], if the program is metered.
+        meter,
         /// Texts.
         symbols,
         /// [`ShapeRow`]s.
@@ -101,3 +103,16 @@ pub const COLD_BIAS: i64 = 64;
 /// The environment variable that names the file for a counting program's counts: little-endian
 /// words for bytes allocated, bytes freed statically and collections, and then the counters.
 pub const COUNTS_VARIABLE: &str = "UNTAG_COUNTS";
+
+/// What the code of a metered program adds to.
+#[repr(C)]
+pub struct Meter {
+    pub instructions: u64,
+    pub runtime_calls: u64,
+    /// Holds a register meanwhile.
+    pub scratch: u64,
+}
+
+/// The environment variable that names the file for a metered program's cost: little-endian words
+/// for instructions, calls of the runtime, bytes copied and slots scanned.
+pub const COST_VARIABLE: &str = "UNTAG_COST";

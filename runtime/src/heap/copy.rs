@@ -3,7 +3,7 @@
 //! A copied object's first word becomes a forwarding header. No value looks like a header, so this
 //! works for pairs too, and the copies can be scanned in order although pairs have no header.
 
-use super::{is_young, large};
+use super::{is_young, large, work};
 use crate::pages::Pages;
 use crate::stack::{self, continuation};
 use crate::x64;
@@ -23,11 +23,12 @@ pub(super) struct Copier<const MAJOR: bool> {
     from: Pages,
     /// Large objects that are marked and yet to be scanned.
     marked: Vec<*mut u64>,
+    slots_scanned: usize,
 }
 
 impl<const MAJOR: bool> Copier<MAJOR> {
     pub fn new(to: Pages, top: *mut u64, from: Pages) -> Self {
-        Copier { to, scanned: top, top, from, marked: Vec::new() }
+        Copier { to, scanned: top, top, from, marked: Vec::new(), slots_scanned: 0 }
     }
 
     #[inline(always)]
@@ -46,6 +47,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
     /// `slot` holds a value or a header.
     #[inline(always)]
     pub unsafe fn forward(&mut self, slot: *mut u64) {
+        self.slots_scanned += 1;
         // SAFETY: an odd value points to an object.
         unsafe {
             let word = *slot;
@@ -179,10 +181,12 @@ impl<const MAJOR: bool> Copier<MAJOR> {
                         next = next.add(2);
                     }
                 }
-                let Some(object) = self.marked.pop() else { return next };
+                let Some(object) = self.marked.pop() else { break };
                 self.scan(object);
             }
         }
+        work::add(next as usize - self.scanned as usize, self.slots_scanned);
+        next
     }
 
     /// Most of a collection is waiting for the first word of each object, so ask for it early.

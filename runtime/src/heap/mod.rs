@@ -10,6 +10,7 @@ mod large_run;
 mod policy;
 mod region;
 pub(crate) mod remembered;
+mod work;
 
 use crate::global::{self, Global};
 use crate::pages::{HUGE_PAGE, PAGE, Pages};
@@ -23,6 +24,7 @@ pub(crate) use region::end_epoch;
 use std::slice;
 use untag_abi::memory::{ARGUMENTS, NURSERY, NURSERY_END, NURSERY_LIMIT, NURSERY_SHIFT, SHARED};
 use untag_abi::value::WORD_BYTES;
+pub(crate) use work::{Work, work};
 
 /// Objects of this size are not worth copying.
 const LARGE_BYTES: usize = 512 << 10;

@@ -3,7 +3,7 @@
 //! The copy is made in a scratch buffer, with a log of the words that forwarding overwrote, so that
 //! it can be given up with nothing changed.
 
-use super::POISON;
+use super::{POISON, work};
 use super::copy::{FORWARDED, address, extent, forwarding};
 use crate::global::{self, Global};
 use crate::program;
@@ -33,11 +33,13 @@ struct Evacuation<'a> {
     region: Range<u64>,
     floor: u64,
     max_words: usize,
+    slots_scanned: usize,
 }
 
 impl Evacuation<'_> {
     /// Where `word` will be, or `None` to give up.
     fn forward(&mut self, word: u64) -> Option<u64> {
+        self.slots_scanned += 1;
         if word & 1 == 0 || !self.region.contains(&word) {
             return Some(word);
         }
@@ -91,8 +93,10 @@ extern "C" fn untag_evacuate(start: u64, floor: u64, count: usize) -> u64 {
         unsafe { (SCRATCH.lend(), slice::from_raw_parts_mut(ARGUMENTS as *mut u64, count)) };
     scratch.copies.clear();
     scratch.overwritten.clear();
-    let mut evacuation = Evacuation { scratch, region: start..end, floor, max_words };
-    if evacuation.copy_all(survivors).is_none() {
+    let mut evacuation = Evacuation { scratch, region: start..end, floor, max_words, slots_scanned: 0 };
+    let copied = evacuation.copy_all(survivors);
+    work::add(size_of_val(&evacuation.scratch.copies[..]), evacuation.slots_scanned);
+    if copied.is_none() {
         // SAFETY: each of these is the first word of an object.
         scratch.overwritten.iter().for_each(|&(object, first)| unsafe { *object = first });
         return end;

@@ -189,5 +189,16 @@ fn a_safe_program_has_every_check_proven() {
 #[test]
 fn a_procedure_that_nothing_calls_may_get_anything() {
     let report = check("(define (f x) (car x)) (define (g x) (if (pair? x) (car x) x))");
-    assert_eq!((report.checks, report.proven), (2, 1));
+    assert_eq!((report.checks, report.proven, report.warnings.len()), (2, 1, 0));
+}
+
+#[test]
+fn unused_procedures_and_accessors_get_no_warning_for_their_arguments() {
+    let record = "(define-record-type point (point x y) point? (x x-of) (y y-of set-y!))";
+    let report = check(&format!("{record} (display (x-of (point 1 2)))"));
+    assert_eq!((report.checks, report.proven, report.warnings.len()), (1, 1, 0));
+    let unused = "(define (f g v i) (g (vector-ref v (+ i 1)) (length v) (map car (y-of i))))";
+    assert_eq!(check(&format!("{record} {unused} (display 1)")).warnings.len(), 0);
+    let own_risk = check("(define (find key) (cdr (assq key '((a . 1)))))");
+    assert_eq!(own_risk.warnings[0].cause, "#f, from `assq`");
 }

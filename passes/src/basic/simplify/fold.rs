@@ -126,7 +126,7 @@ impl Folder<'_> {
     }
 
     fn learn(&mut self, facts: &Facts) {
-        for fact in facts.iter().filter(|fact| fact.is_truth || self.simplifier.narrows) {
+        for fact in facts {
             let narrowed = self.type_of(fact.value).after(fact.test, fact.outcome, self.program);
             self.learnt.set(fact.value, narrowed);
         }
@@ -206,7 +206,7 @@ impl Folder<'_> {
         let is_pure = match inst.op {
             Op::Tag | Op::Untag => true,
             Op::Prim(prim) => prim.info().effect == Effect::Pure,
-            op => self.simplifier.narrows && self.is_immutable(op),
+            op => self.is_immutable(op),
         };
         let result = *inst.results.first().filter(|_| is_pure)?;
         let here = (result, self.block);

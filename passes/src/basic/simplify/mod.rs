@@ -1,4 +1,5 @@
-//! Local clean-up: folds instructions, tidies control flow and drops dead code.
+//! Local clean-up: folds instructions, tidies control flow and drops dead code. A test or a passed
+//! check narrows its value in the code that it dominates.
 //!
 //! Each round is near-linear and shrinks the function; a few rounds reach all that matters. Other
 //! passes may leave redundant coercions, trivial parameters and unreachable blocks for this one.
@@ -21,21 +22,17 @@ const MAX_ROUNDS: usize = 6;
 
 pub(crate) struct Simplifier {
     assigned_fields: HashSet<(LayoutId, u32)>,
-    /// Whether to remember the outcomes of type tests and checks, which is safety analysis.
-    narrows: bool,
 }
 
 impl Simplifier {
-    pub(crate) fn new(program: &Program, context: &Context) -> Simplifier {
+    pub(crate) fn new(program: &Program) -> Simplifier {
         Simplifier {
             assigned_fields: crate::support::graph::assigned_fields(program),
-            narrows: context.narrows,
         }
     }
 
     fn fingerprint(&self, function: &Function) -> u64 {
         let mut hasher = FxHasher::default();
-        self.narrows.hash(&mut hasher);
         function.values.values().for_each(|value| value.hash(&mut hasher));
         function.blocks.values().for_each(|block| block.hash(&mut hasher));
         hasher.finish()
@@ -63,7 +60,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
 }
 
 pub(crate) fn run_on(program: &mut Program, context: &mut Context, functions: Vec<FuncId>) {
-    let simplifier = Simplifier::new(program, context);
+    let simplifier = Simplifier::new(program);
     for id in functions {
         with_function(program, id, |program, function| {
             if context.simplified[id] != simplifier.fingerprint(function) {

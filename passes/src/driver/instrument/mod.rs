@@ -5,15 +5,19 @@ mod explain;
 use crate::analysis::flow::Place;
 use crate::support::edit::{Builder, for_each_function};
 use crate::support::error::Error;
+use untag_ir::prim::Form;
 use untag_ir::ssa::{
     self, Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
 };
-use untag_ir::{Arena, Prim, Rep};
+use untag_ir::{Arena, Kinds, Prim, Rep};
+
+const IN_RUNTIME: &str = "the runtime's arithmetic tests the kind of each operand";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Category {
-    /// A type test that the program did not write, or a check of arity.
+    /// A type test that the program did not write, in its code or in the runtime's arithmetic, or
+    /// a check of arity.
     Check,
     /// A type predicate that the program wrote.
     Test,
@@ -46,9 +50,13 @@ pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
         for block in function.blocks.ids() {
             let mut builder = Builder::new(function, &mut program.constants, block);
             let mut count = |builder: &mut Builder, index: usize, category, amount: &[Value]| {
-                let has_reason = matches!(category, Category::Check | Category::Allocation);
-                let reason =
-                    reasons.remove(&Place { function: id, block, index }).filter(|_| has_reason);
+                let reason = match category {
+                    Category::Check if !amount.is_empty() => Some(IN_RUNTIME.to_owned()),
+                    Category::Check | Category::Allocation => {
+                        reasons.remove(&Place { function: id, block, index })
+                    }
+                    _ => None,
+                };
                 builder.effect(Op::Count(counters.len() as u32), amount);
                 counters.push(Counter { category, site: builder.site, reason });
             };
@@ -58,6 +66,10 @@ pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
                 builder.site = inst.site;
                 if let Some(category) = category(&inst, builder.function) {
                     count(&mut builder, index, category, &[]);
+                }
+                if let tests @ 1.. = tests_in_runtime(inst.op) {
+                    let tests = builder.int(tests);
+                    count(&mut builder, index, Category::Check, &[tests]);
                 }
                 builder.push(inst.clone());
                 if let Some(bytes) = allocated_bytes(&inst, &program.layouts, &mut builder) {
@@ -97,6 +109,17 @@ fn allocated_bytes(
     let (each, header) = (builder.int(element_bytes), builder.int(WORD));
     let contents = builder.prim(Prim::FxMul, &[inst.args[0], each]);
     Some(builder.prim(Prim::FxAdd, &[contents, header]))
+}
+
+/// The runtime picks its method by the kind of each operand that can be one of several numbers. That
+/// counts as one test, however many branches it takes.
+fn tests_in_runtime(op: Op) -> i64 {
+    let Op::Prim(prim) = op else { return 0 };
+    if !matches!(prim.info().form, Form::Generic | Form::Collecting | Form::Runtime) {
+        return 0;
+    }
+    let operands = prim.info().params.iter().map(|domain| domain.kinds());
+    operands.filter(|kinds| kinds.is_within(Kinds::NUMBER) && kinds.count() > 1).count() as i64
 }
 
 fn checks_arity(callee: Callee) -> bool {

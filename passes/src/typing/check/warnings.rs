@@ -11,7 +11,7 @@ use crate::typing::common::outline::{Outline, contains};
 use indexmap::IndexMap;
 use std::cmp::Reverse;
 use untag_ir::ssa::Program;
-use untag_ir::{Diagnostic, Span};
+use untag_ir::{Diagnostic, HashSet, Kinds, Span};
 
 pub(super) struct Findings {
     pub groups: Vec<WarningGroup>,
@@ -28,6 +28,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
+    let mut excused: HashSet<CheckId> = HashSet::default();
     if !uncalled.is_empty() {
         probed.call_with_anything(&uncalled);
         let is_open = |id: &CheckId| {
@@ -36,18 +37,25 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
         let program = lower_verified(&probed.program, Calls::Direct);
         let mut more = solve(outline, &program, &probed);
         more.retain(|id, _| is_open(id));
+        let is_excused = |verdict: &Verdict| matches!(verdict, Verdict::Doubtful(doubt) if is_up_to_callers(doubt, probed.nowhere));
+        excused.extend(more.iter().filter(|it| is_excused(it.1)).map(|it| it.0.clone()));
         verdicts.extend(more);
+        // A record's procedures are spelled out at each call, so their own checks never run.
+        let names: HashSet<Span> =
+            uncalled.iter().map(|&var| outline.program.vars[var].span).collect();
+        verdicts.retain(|id, _| !names.contains(&id.0));
     }
     proof::add_library_checks(analysis, &mut verdicts);
     let mut doubts: IndexMap<CheckId, (Cause, String)> = IndexMap::new();
     for (id, verdict) in &verdicts {
         if let Verdict::Doubtful(doubt) = verdict {
             doubts
-                .insert(id.clone(), (cause(outline, doubt, probed.nowhere), doubt.message.clone()));
+                .insert(id.clone(), (cause(outline, doubt), doubt.message.clone()));
         }
     }
     let proven = verdicts.len() - doubts.len();
     let checks = proven + add_failures(analysis, &mut doubts);
+    doubts.retain(|id, (cause, _)| cause.0 == Rank::Likely || !excused.contains(id));
     let is_error = |span: Span| analysis.errors.iter().any(|error| error.labels[0].0 == span);
     let mut groups = IndexMap::new();
     doubts.sort_keys();
@@ -78,6 +86,14 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
 
 type Cause = (Rank, String, Option<Span>);
 
+/// Whether a check of an unused procedure is in doubt only because its arguments are unknown. The
+/// kind of a number follows from those that it is computed from.
+fn is_up_to_callers(doubt: &Doubt, nowhere: Span) -> bool {
+    doubt.source == Some(nowhere)
+        || doubt.refused.is_within(Kinds::NUMBER)
+        || doubt.refused.count() > MOST_KINDS_NAMED
+}
+
 fn solve(
     outline: &Outline,
     program: &Program,
@@ -98,7 +114,7 @@ fn add_failures(analysis: &Analysis, doubts: &mut IndexMap<CheckId, (Cause, Stri
     doubts.len()
 }
 
-fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {
+fn cause(outline: &Outline, doubt: &Doubt) -> Cause {
     let is_vague = doubt.refused.count() > MOST_KINDS_NAMED;
     let rank = match doubt.refused {
         _ if doubt.never_passes => Rank::Likely,
@@ -111,11 +127,6 @@ fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {
         _ if doubt.refused.is_empty() => {
             (rank, "counts of arguments and other conditions".to_owned(), None)
         }
-        Some(span) if span == nowhere => (
-            Rank::Unknown,
-            "the arguments of procedures that the program never calls".to_owned(),
-            None,
-        ),
         _ if is_vague => (rank, what, None),
         None => (rank, format!("{what}, from literal data or a rest list"), None),
         Some(span) if outline.program.is_library(span) => {
