@@ -1,7 +1,8 @@
 //! Type-based middle-end passes, and a whole-program Scheme compiler around them.
 //!
 //! This crate joins the four stages, which it also exports: [`frontend`] reads Scheme into the Core
-//! of [`ir`], [`passes`] lowers and optimises it, and [`backend`] makes an executable.
+//! of [`ir`], [`passes`] lowers and optimises it, and [`backend`] makes an executable. [`measure`]
+//! counts and times what the passes remove.
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
@@ -17,9 +18,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod executable;
+pub mod measure;
 mod pipeline;
 mod render;
 
+pub use executable::Executable;
 pub use pipeline::{Error, Optimized, Options, Stage, build, optimize};
 pub use render::{render, render_in_colour};
 pub use untag_backend as backend;

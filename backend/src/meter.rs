@@ -108,7 +108,8 @@ fn decode(plain: &Assembly, blocks: &[u32]) -> Option<(BTreeMap<usize, Step>, BT
         let operand = if let Some(&target) = references.get(&last_word) {
             Operand::External(last_word, target)
         } else if is_direct {
-            let opcode = plain.bytes[end - 1 - decoder.get_constant_offsets(&inst).immediate_size()];
+            let opcode =
+                plain.bytes[end - 1 - decoder.get_constant_offsets(&inst).immediate_size()];
             let condition = (mnemonic != Mnemonic::Jmp).then_some(opcode & 0xf);
             Operand::Jump(condition, inst.near_branch64() as usize)
         } else if inst.is_ip_rel_memory_operand() {
@@ -147,8 +148,12 @@ fn has_table_at(offset: usize, steps: &BTreeMap<usize, Step>) -> bool {
 fn table_at(start: usize, bytes: &[u8], blocks: &[u32]) -> Vec<usize> {
     let next = blocks.get(blocks.partition_point(|&block| block as usize <= start));
     let entries = bytes[start..next.map_or(bytes.len(), |&end| end as usize)].as_chunks().0;
-    let targets = entries.iter().map(|&entry| (start as u32).wrapping_add(u32::from_le_bytes(entry)));
-    targets.take_while(|target| blocks.binary_search(target).is_ok()).map(|to| to as usize).collect()
+    let targets =
+        entries.iter().map(|&entry| (start as u32).wrapping_add(u32::from_le_bytes(entry)));
+    targets
+        .take_while(|target| blocks.binary_search(target).is_ok())
+        .map(|to| to as usize)
+        .collect()
 }
 
 #[derive(Default)]
@@ -194,7 +199,9 @@ impl Writer {
         match step.operand {
             // The long forms, because the target is further away now.
             Operand::Jump(None, _) => self.code.with_immediate(&[0xe9], 0),
-            Operand::Jump(Some(condition), _) => self.code.with_immediate(&[0x0f, 0x80 | condition], 0),
+            Operand::Jump(Some(condition), _) => {
+                self.code.with_immediate(&[0x0f, 0x80 | condition], 0)
+            }
             _ => self.code.bytes.extend(&plain[start..step.end]),
         }
         let from = self.code.bytes.len();
@@ -202,7 +209,9 @@ impl Writer {
             Operand::None => {}
             Operand::External(at, target) => self.code.references.push((here + at - start, target)),
             Operand::Jump(_, to) => self.distances.push(Distance { at: from - DISTANCE, from, to }),
-            Operand::Data(at, to) => self.distances.push(Distance { at: here + at - start, from, to }),
+            Operand::Data(at, to) => {
+                self.distances.push(Distance { at: here + at - start, from, to })
+            }
             Operand::Table(ref targets) => {
                 self.offsets.insert(step.end, from);
                 for &to in targets {
@@ -219,7 +228,8 @@ impl Writer {
     /// What is referred to and has not been copied is a constant. Those keep their alignment.
     fn finish(mut self, plain: &[u8]) -> Option<Metered> {
         let targets = self.distances.iter().map(|distance| distance.to);
-        let constants: BTreeSet<usize> = targets.filter(|to| !self.offsets.contains_key(to)).collect();
+        let constants: BTreeSet<usize> =
+            targets.filter(|to| !self.offsets.contains_key(to)).collect();
         if let Some(first) = constants.first() {
             let old = first - first % FUNCTION_ALIGNMENT;
             let new = self.code.bytes.len().next_multiple_of(FUNCTION_ALIGNMENT);
@@ -232,5 +242,30 @@ impl Writer {
             self.code.bytes[at..at + DISTANCE].copy_from_slice(&distance.to_le_bytes());
         }
         Some(Metered { code: self.code, offsets: self.offsets })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_run_adds_its_own_length() {
+        // test rdi, rdi; jz over the next two; inc rax; call the runtime; inc rax; ret
+        let bytes = [
+            &[0x48, 0x85, 0xff, 0x74, 8, 0x48, 0xff, 0xc0][..],
+            &[0xe8, 0, 0, 0, 0, 0x48, 0xff, 0xc0, 0xc3],
+        ];
+        let plain = Assembly { bytes: bytes.concat(), references: vec![(9, Target::Stub("stub"))] };
+        let Metered { code, offsets } = meter(&plain, &[], 0x1000).unwrap();
+        let all: Vec<_> = Decoder::new(64, &code.bytes, DecoderOptions::NONE).into_iter().collect();
+        let additions = all.windows(2).filter(|pair| pair[0].mnemonic() == Mnemonic::Lea);
+        let added = additions.map(|pair| [1, 0].map(|at| pair[at].memory_displacement64()));
+        assert_eq!(Vec::from_iter(added), [[0x1000, 2], [0x1000, 2], [0x1008, 1], [0x1000, 2]]);
+        let jump = all.iter().find(|inst| inst.mnemonic() == Mnemonic::Je).unwrap();
+        assert_eq!(
+            [jump.near_branch64() as usize, code.references[0].0 + DISTANCE],
+            [offsets[&13]; 2]
+        );
     }
 }

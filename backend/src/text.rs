@@ -1,11 +1,11 @@
 //! Lays out the code section: each function, the entry of each shape of closure, and the references
 //! among them. Only references to the runtime are left for the linker.
 
-use crate::{Error, meter};
 use crate::code::{Call, Code, Target};
 use crate::data::Data;
 use crate::unit::Unit;
 use crate::x64::{self, Assembly};
+use crate::{Error, meter};
 use untag_abi::memory::{CODE, DATA, ENTRIES};
 use untag_abi::value::WORD_BYTES;
 use untag_ir::ssa::{Clause, FuncId, ShapeId};

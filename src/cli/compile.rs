@@ -1,6 +1,5 @@
 //! The steps from a source file to an executable, with their diagnostics reported.
 
-use super::executable::Executable;
 use super::messages::{self, Failure, Outcome};
 use super::options::{self, Libraries, Tuning};
 use super::output::Destination;
@@ -8,7 +7,7 @@ use super::trace::Trace;
 use std::path::{Path, PathBuf};
 use untag::ir::{core, ssa};
 use untag::passes::Level;
-use untag::{Options, Stage, backend, frontend};
+use untag::{Executable, Options, backend, frontend};
 
 pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> {
     let output = frontend::read_program(path, options);
@@ -16,34 +15,23 @@ pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> 
     output.program.ok_or_else(Failure::rejected)
 }
 
-pub fn optimize(
+fn optimize(
     program: &core::Program,
     options: &Options,
     trace: &mut Trace,
 ) -> Outcome<ssa::Program> {
-    optimize_observed(program, options, trace, &mut |_| {})
-}
-
-pub fn optimize_observed(
-    program: &core::Program,
-    options: &Options,
-    trace: &mut Trace,
-    observe: &mut dyn FnMut(&Stage),
-) -> Outcome<ssa::Program> {
-    let mut observe = |stage: &Stage| {
-        trace.observe(stage);
-        observe(stage);
-    };
-    let optimized = untag::optimize(program, options, &mut observe).map_err(Failure::new)?;
-    trace.notes(&optimized.notes);
+    let optimized = untag::optimize(program, options, &mut |stage| trace.observe(stage))
+        .map_err(Failure::new)?;
+    optimized.notes.iter().for_each(|note| trace.note(note));
     Ok(optimized.program)
 }
 
-pub fn link(program: &ssa::Program, options: &Options, trace: &mut Trace) -> Outcome<Executable> {
+fn link(program: &ssa::Program, options: &Options, trace: &mut Trace) -> Outcome<Executable> {
     let object = trace.time("code generation", || backend::compile(program, &options.backend));
-    let executable = trace.time("link", || Executable::link(&object.map_err(Failure::new)?));
+    let object = object.map_err(Failure::new)?;
+    let executable = trace.time("link", || Executable::link(&object));
     trace.finish();
-    executable
+    executable.map_err(Failure::new)
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -75,7 +63,7 @@ pub struct Compilation {
     #[arg(long, value_name = "STAGE")]
     pub emit: Option<Emit>,
     #[command(flatten)]
-    pub trace: Trace,
+    trace: Trace,
 }
 
 impl Compilation {

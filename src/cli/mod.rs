@@ -5,12 +5,12 @@ mod build;
 mod check;
 mod compile;
 mod counting;
-mod executable;
-mod measure;
 mod messages;
 mod opt;
 mod options;
 mod output;
+mod programs;
+mod progress;
 mod report;
 mod run;
 mod stats;
@@ -58,8 +58,6 @@ enum Command {
     Completions {
         shell: clap_complete::Shell,
     },
-    #[command(name = measure::stopwatch::SUBCOMMAND, hide = true)]
-    Stopwatch(measure::stopwatch::Args),
 }
 
 pub fn main() -> ExitCode {
@@ -79,19 +77,12 @@ pub fn main() -> ExitCode {
         Command::Types(args) => types::run(args),
         Command::Opt(args) => opt::run(args),
         Command::Completions { shell } => completions(shell),
-        Command::Stopwatch(args) => measure::stopwatch::run(args),
     };
     outcome.map_or_else(|failure| ExitCode::from(failure.report()), |()| ExitCode::SUCCESS)
 }
 
 fn completions(shell: clap_complete::Shell) -> Outcome {
-    let all = Cli::command();
-    let visible = all.get_subcommands().filter(|command| !command.is_hide_set()).cloned();
-    let mut command = clap::Command::new("untag")
-        .version(env!("CARGO_PKG_VERSION"))
-        .args(all.get_arguments())
-        .subcommands(visible);
     let mut script = Vec::new();
-    clap_complete::generate(shell, &mut command, "untag", &mut script);
+    clap_complete::generate(shell, &mut Cli::command(), "untag", &mut script);
     messages::print_bytes(&script)
 }

@@ -1,7 +1,7 @@
 //! `untag opt`: IR text in, IR text out.
 
 use super::messages::{self, Context, Failure, Outcome};
-use super::options::pass_names;
+use super::options::passes_and_groups;
 use super::output::Destination;
 use super::trace::Trace;
 use std::path::{Path, PathBuf};
@@ -21,8 +21,8 @@ Example:
 pub struct Args {
     /// The IR, or `-` for standard input
     file: PathBuf,
-    /// The passes, in order; with none, the IR is only verified and printed
-    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = pass_names(|_| true))]
+    /// The passes or groups, in order; with none, the IR is only verified and printed
+    #[arg(long, value_name = "A,B", value_delimiter = ',', value_parser = passes_and_groups(|_| true))]
     passes: Vec<String>,
     /// Leave out sites, and write constants where they are used
     #[arg(long)]
@@ -37,9 +37,9 @@ pub struct Args {
 pub fn run(mut args: Args) -> Outcome {
     args.output.check(&args.file)?;
     let mut program = args.trace.time("parse", || read(&args.file))?;
-    for pass in args.passes.iter().filter_map(|name| Pass::named(name)) {
+    for pass in args.passes.iter().flat_map(|name| Pass::all_named(name)) {
         let started = Instant::now();
-        args.trace.notes(&pass.run(&mut program).map_err(Failure::new)?);
+        pass.run(&mut program).map_err(Failure::new)?.iter().for_each(|note| args.trace.note(note));
         let stage = Stage::new(pass.name, started.elapsed(), &program);
         args.trace.observe(&stage);
         stage.verify();

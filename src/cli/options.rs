@@ -3,11 +3,12 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 use untag::frontend;
-use untag::passes::{Level, PASSES, Pass};
+use untag::passes::{GROUPS, Level, PASSES, Pass};
 
-pub fn pass_names(includes: fn(&Pass) -> bool) -> Vec<PossibleValue> {
-    let passes = PASSES.iter().filter(|pass| includes(pass));
-    passes.map(|pass| PossibleValue::new(pass.name).help(pass.summary)).collect()
+pub fn passes_and_groups(includes: fn(&Pass) -> bool) -> Vec<PossibleValue> {
+    let passes = PASSES.iter().filter(|pass| includes(pass)).map(|pass| (pass.name, pass.summary));
+    let all = passes.chain(GROUPS.iter().map(|group| (group.name, group.summary)));
+    all.map(|(name, summary)| PossibleValue::new(name).help(summary)).collect()
 }
 
 pub fn level() -> impl TypedValueParser<Value = Level> {
@@ -40,9 +41,9 @@ impl Libraries {
 
 #[derive(clap::Args)]
 pub struct Tuning {
-    /// Skip a pass; repeat the flag or separate names by commas
+    /// Skip a pass or a group; repeat the flag or separate names by commas
     #[arg(long, value_name = "PASS", value_delimiter = ',')]
-    #[arg(value_parser = pass_names(Pass::is_optional))]
+    #[arg(value_parser = passes_and_groups(Pass::is_optional))]
     pub disable: Vec<String>,
     /// Assert each removed check, collect very often, poison freed memory and verify each pass
     #[arg(long)]

@@ -9,10 +9,10 @@ use std::path::{Path, PathBuf};
 use untag::ir::Sources;
 
 /// The version of every JSON document that the commands write.
-const JSON_VERSION: u32 = 1;
+pub const JSON_VERSION: u32 = 1;
 
 /// A file, or standard output for `-`.
-#[derive(Clone)]
+#[derive(Clone, PartialEq)]
 pub struct Destination(PathBuf);
 
 impl From<std::ffi::OsString> for Destination {

@@ -31,7 +31,6 @@ pub struct Args {
 }
 
 pub fn run(mut args: Args) -> Outcome {
-    args.compilation.trace.hides_notes = true;
     let Some(executable) = args.compilation.run(&Destination::standard_output())? else {
         return Ok(());
     };

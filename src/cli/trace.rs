@@ -1,27 +1,29 @@
 //! `--dump-after`, `--time-passes` and the passes' notes. All go to standard error.
 
 use super::messages::{note, remark};
-use super::options::pass_names;
+use super::options::passes_and_groups;
 use super::table::{self, Table};
 use clap::builder::PossibleValue;
 use std::time::{Duration, Instant};
 use untag::Stage;
 use untag::ir::ssa;
+use untag::measure::Event;
+use untag::passes::Pass;
 
 const ALL: &str = "all";
 
 #[derive(Clone, Default, clap::Args)]
 pub struct Trace {
-    /// Print the IR after a pass, after `lower`, or after `all`
+    /// Print the IR after a pass or a group's passes, after `lower`, or after `all`
     #[arg(long, value_name = "PASS", value_delimiter = ',', hide_possible_values = true)]
-    #[arg(value_parser = [vec![PossibleValue::new(ALL), Stage::LOWER.into()], pass_names(|_| true)].concat())]
+    #[arg(value_parser = [vec![PossibleValue::new(ALL), Stage::LOWER.into()], passes_and_groups(|_| true)].concat())]
     dump_after: Vec<String>,
     /// Print how long each pass and each other phase took
     #[arg(long)]
     time_passes: bool,
-    /// Set where standard error is the program's or a progress bar's.
+    /// Without `--time-passes` too.
     #[arg(skip)]
-    pub hides_notes: bool,
+    pub shows_notes: bool,
     #[arg(skip)]
     times: Vec<(String, Duration)>,
 }
@@ -29,15 +31,29 @@ pub struct Trace {
 impl Trace {
     pub fn observe(&mut self, stage: &Stage) {
         self.record(stage.name, stage.elapsed);
-        if self.dump_after.iter().any(|name| name == stage.name || name == ALL) {
+        let is_meant = |name: &String| {
+            [ALL, stage.name].contains(&&**name)
+                || Pass::named(stage.name).is_some_and(|pass| pass.answers_to(name))
+        };
+        if self.dump_after.iter().any(is_meant) {
             let text = ssa::text::print_with_ids(stage.program);
             remark(&format!("; after {}\n{text}\n", stage.name));
         }
     }
 
-    pub fn notes(&self, notes: &[String]) {
-        if self.time_passes || !self.hides_notes {
-            notes.iter().for_each(|text| note(text));
+    pub fn note(&self, text: &str) {
+        if self.time_passes || self.shows_notes {
+            note(text);
+        }
+    }
+
+    pub fn follow(&mut self, event: &Event) {
+        match *event {
+            Event::Stage(stage) => self.observe(stage),
+            Event::Note(text) => self.note(text),
+            Event::Phase(name, elapsed) => self.record(name, elapsed),
+            Event::Built => self.finish(),
+            _ => {}
         }
     }
 

@@ -4,6 +4,7 @@ mod benches;
 mod cli;
 mod gains;
 mod library;
+mod measure;
 mod programs;
 mod round_trip;
 mod soundness;

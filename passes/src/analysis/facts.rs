@@ -2,9 +2,7 @@
 
 use crate::support::graph::{Definitions, Scoped, Visit, dominator_walk};
 use smallvec::SmallVec;
-use untag_ir::ssa::{
-    BlockId, Function, Inst, Op, Program, ShapeId, Terminator, Test, Value,
-};
+use untag_ir::ssa::{BlockId, Function, Inst, Op, Program, ShapeId, Terminator, Test, Value};
 use untag_ir::{IdMap, Kinds, Prim};
 
 /// An upper bound on a value.

@@ -65,7 +65,8 @@ mod tests {
 
     #[test]
     fn the_groups_divide_the_passes_of_level_two() {
-        let mut grouped: Vec<&str> = GROUPS.iter().flat_map(|group| group.passes).copied().collect();
+        let mut grouped: Vec<&str> =
+            GROUPS.iter().flat_map(|group| group.passes).copied().collect();
         let all = PASSES.iter().filter(|pass| pass.level == Level::O2);
         let mut all: Vec<&str> = all.map(|pass| pass.name).collect();
         grouped.sort_unstable();

@@ -46,7 +46,8 @@ impl Options {
     }
 
     fn runs(&self, pass: &Pass) -> bool {
-        let is_disabled = pass.is_optional() && self.disabled.iter().any(|name| pass.answers_to(name));
+        let is_disabled =
+            pass.is_optional() && self.disabled.iter().any(|name| pass.answers_to(name));
         pass.level <= self.level && !is_disabled
     }
 }

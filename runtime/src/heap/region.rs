@@ -3,8 +3,8 @@
 //! The copy is made in a scratch buffer, with a log of the words that forwarding overwrote, so that
 //! it can be given up with nothing changed.
 
-use super::{POISON, work};
 use super::copy::{FORWARDED, address, extent, forwarding};
+use super::{POISON, work};
 use crate::global::{self, Global};
 use crate::program;
 use std::ops::Range;
@@ -93,7 +93,8 @@ extern "C" fn untag_evacuate(start: u64, floor: u64, count: usize) -> u64 {
         unsafe { (SCRATCH.lend(), slice::from_raw_parts_mut(ARGUMENTS as *mut u64, count)) };
     scratch.copies.clear();
     scratch.overwritten.clear();
-    let mut evacuation = Evacuation { scratch, region: start..end, floor, max_words, slots_scanned: 0 };
+    let mut evacuation =
+        Evacuation { scratch, region: start..end, floor, max_words, slots_scanned: 0 };
     let copied = evacuation.copy_all(survivors);
     work::add(size_of_val(&evacuation.scratch.copies[..]), evacuation.slots_scanned);
     if copied.is_none() {

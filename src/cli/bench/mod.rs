@@ -1,27 +1,37 @@
-//! `untag bench`: time and peak memory with the passes, without them, and beside other systems.
+//! `untag bench`: time, exact cost and peak memory with the passes, without them, and beside other
+//! systems.
 
-mod race;
-mod summary;
+mod json;
+mod results;
+mod stored;
+mod text;
+mod variant;
 
-use super::measure::{Contestant, Input};
-use super::messages::{self, Context, Failure, Outcome};
-use super::options::{Libraries, Tuning};
+use super::messages::{self, Failure, Outcome};
+use super::options::{Libraries, Tuning, passes_and_groups};
 use super::output::Destination;
-use super::{compile, trace::Trace};
-use indicatif::{ProgressBar, ProgressStyle};
-use race::{Race, Results};
+use super::progress::Progress;
+use super::{compile, programs, trace::Trace};
+use results::Results;
 use std::path::{Path, PathBuf};
-use untag::passes::{Level, PASSES};
+use std::time::Duration;
+use stored::Stored;
+use untag::ir::{Diagnostic, Sources, core};
+use untag::measure::{self, Input, Sample, Schedule};
+use untag::passes::{GROUPS, Level, PASSES, Pass};
+use variant::{OPTIMIZED, Variant};
 
 const EXAMPLES: &str = "\
 NAME.scm reads NAME.input if that exists, and otherwise what is piped to untag.
 
 Examples:
   untag bench benches/ --json times.json
-  untag bench fib.scm --ablate --runs 10
-  untag bench benches/ --vs 'guile --r7rs {}'";
+  untag bench fib.scm --ablate --cumulative
+  untag bench benches/ --vs 'guile --r7rs {}'
+  untag bench benches/versus-c/ --c
+  untag bench fib.scm --cost-only --baseline old.json --max-regression 2";
 
-/// Measure time and peak memory with and without the type-based passes
+/// Measure time, exact cost and peak memory with and without the type-based passes
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
@@ -31,18 +41,44 @@ pub struct Args {
     /// Also write every measurement as JSON; with `-`, print nothing else
     #[arg(long, value_name = "OUT")]
     json: Option<Destination>,
-    /// Also time -O2 with each of its passes switched off
+    /// Also measure -O2 with each group and each pass switched off, or each of those named
+    #[arg(long, value_name = "PASS", num_args = 0.., require_equals = true, value_delimiter = ',')]
+    #[arg(value_parser = passes_and_groups(Pass::is_optional), hide_possible_values = true)]
+    ablate: Option<Vec<String>>,
+    /// Also measure the way from -O1 to -O2, adding one group of passes at a time
     #[arg(long)]
-    ablate: bool,
+    cumulative: bool,
     /// Also time a shell command, with {} for the program's path; may be repeated
-    #[arg(long, value_name = "CMD", value_parser = rival_command)]
+    #[arg(long, value_name = "CMD", value_parser = rival_command, conflicts_with = "cost_only")]
     vs: Vec<String>,
-    /// Timed runs of each build
-    #[arg(long, value_name = "N", default_value = "5", value_parser = clap::value_parser!(u32).range(1..))]
-    runs: u32,
+    /// Also time NAME.c, built with `gcc -O2`, where it lies beside NAME.scm
+    #[arg(long, visible_alias = "gcc", conflicts_with = "cost_only")]
+    c: bool,
+    /// Timed runs of each build; with --precision or --budget, the least [default: 5 or more]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
+    runs: Option<u32>,
     /// Untimed runs of each build, before those
     #[arg(long, value_name = "N", default_value = "1")]
     warmup: u32,
+    /// Add runs until each ratio of times is known to within this [default: 2]
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    precision: Option<f64>,
+    /// Add no runs once a program has been timed for this long [default: 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    budget: Option<Duration>,
+    /// Take only the exact costs, which are the same on every run and machine
+    #[arg(long, conflicts_with_all = ["no_cost", "runs", "precision", "budget"])]
+    cost_only: bool,
+    /// Take no exact costs
+    #[arg(long)]
+    no_cost: bool,
+    /// Compare -O2 with a run that --json stored
+    #[arg(long, value_name = "OLD.json")]
+    baseline: Option<PathBuf>,
+    /// Fail if a program's exact cost has grown by more than this since that run
+    #[arg(long, value_name = "PERCENT", value_parser = percentage)]
+    #[arg(requires = "baseline", conflicts_with = "no_cost")]
+    max_regression: Option<f64>,
     #[command(flatten)]
     libraries: Libraries,
     #[command(flatten)]
@@ -51,148 +87,119 @@ pub struct Args {
     trace: Trace,
 }
 
-/// A column of the results.
-#[derive(Clone, PartialEq)]
-enum Variant {
-    Baseline,
-    Optimized,
-    Without(&'static str),
-    Rival(String),
-}
-
-impl Variant {
-    fn name(&self) -> String {
-        match self {
-            Variant::Baseline => "-O1".to_owned(),
-            Variant::Optimized => "-O2".to_owned(),
-            Variant::Without(pass) => format!("-O2 without {pass}"),
-            Variant::Rival(command) => format!("`{command}`"),
-        }
-    }
-}
-
 fn rival_command(command: &str) -> Result<String, &'static str> {
     command.contains("{}").then(|| command.to_owned()).ok_or("put {} where the program's path goes")
 }
 
+/// As a share of 1.
+fn percentage(text: &str) -> Result<f64, &'static str> {
+    let number = text.strip_suffix('%').unwrap_or(text).parse::<f64>().ok();
+    let number = number.filter(|number| number.is_finite() && *number >= 0.0);
+    number.map(|number| number / 100.0).ok_or("expected a percentage such as 2 or 0.5")
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    number.and_then(|it| Duration::try_from_secs_f64(it).ok()).ok_or("expected seconds, such as 30")
+}
+
 pub fn run(mut args: Args) -> Outcome {
-    args.trace.hides_notes = true;
-    let (files, variants) = (programs(&args.paths)?, variants(&args));
-    if let Some(json) = &args.json {
-        files.iter().try_for_each(|file| json.check(file).and(json.check(&input_of(file))))?;
+    let files = programs::find(&args.paths)?;
+    args.json.iter().try_for_each(|json| programs::protect(&files, json))?;
+    let stored = args.baseline.as_deref().map(Stored::read).transpose()?;
+    if let (Some(stored), Some(_)) = (&stored, args.max_regression) {
+        stored.require_costs(&files)?;
     }
-    let rounds = u64::from(args.warmup) + u64::from(args.runs);
-    let steps = variants.len() as u64 * (1 + rounds);
-    let style = ProgressStyle::with_template("{bar:24} {percent:>3}%  {elapsed}  {wide_msg}");
-    let progress =
-        ProgressBar::new(steps * files.len() as u64).with_style(style.cannot("show progress")?);
-    let piped = Input::standard();
-    let mut all = Vec::new();
-    for (done, file) in (1..).zip(&files) {
-        if progress.is_hidden() {
-            messages::remark(&format!("[{done}/{}] {}\n", files.len(), file.display()));
-        }
-        match measure(file, &variants, &piped, &mut args, &progress) {
-            Ok(results) => all.push(results),
-            Err(failure) => {
-                progress.suspend(|| failure.report());
-                all.push(Results::failed(file));
-            }
-        }
-        progress.set_position(steps * done);
-    }
-    progress.finish_and_clear();
+    let results = args.measure_all(files)?;
     if !args.json.as_ref().is_some_and(Destination::is_standard_output) {
-        messages::print(&summary::text(&variants, &all, args.runs))?;
+        messages::print(&text::tables(&results, stored.as_ref()))?;
     }
-    args.json.iter().try_for_each(|json| json.write_json(summary::json(&variants, &all)))?;
-    if all.iter().any(Results::has_failed) { Err(Failure::rejected()) } else { Ok(()) }
-}
-
-fn programs(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
-    let mut files = Vec::new();
-    for path in paths {
-        let reading = format!("read `{}`", path.display());
-        if !path.metadata().cannot(&reading)?.is_dir() {
-            files.push(path.clone());
-            continue;
-        }
-        let entries = path.read_dir().cannot(&reading)?.flatten().map(|entry| entry.path());
-        let is_program =
-            |file: &PathBuf| file.extension().is_some_and(|e| e == "scm") && file.is_file();
-        let mut found: Vec<PathBuf> = entries.filter(is_program).collect();
-        if found.is_empty() {
-            return Err(Failure::usage(format!("`{}` holds no .scm files", path.display())));
-        }
-        found.sort();
-        files.extend(found);
-    }
-    Ok(files)
-}
-
-fn input_of(file: &Path) -> PathBuf {
-    file.with_extension("input")
-}
-
-fn variants(args: &Args) -> Vec<Variant> {
-    let priced = PASSES
+    args.json
         .iter()
-        .filter(|pass| args.ablate && pass.level == Level::O2)
-        .filter(|pass| args.tuning.disable.iter().all(|name| name != pass.name));
-    let mut variants = vec![Variant::Baseline, Variant::Optimized];
-    variants.extend(priced.map(|pass| Variant::Without(pass.name)));
-    variants.extend(args.vs.iter().cloned().map(Variant::Rival));
-    variants
+        .try_for_each(|out| out.write_json(json::document(&results, stored.as_ref())))?;
+    if let (Some(stored), Some(most)) = (&stored, args.max_regression) {
+        stored.judge(&results, most)?;
+    }
+    if results.programs().any(|row| row.has_failed()) { Err(Failure::rejected()) } else { Ok(()) }
 }
 
-fn measure(
-    file: &Path,
-    variants: &[Variant],
-    piped: &Input,
-    args: &mut Args,
-    progress: &ProgressBar,
-) -> Outcome<Results> {
-    let core = progress.suspend(|| compile::read(file, &args.libraries.options()))?;
-    if let Some(Err(failure)) = args.json.as_ref().map(|json| json.check_sources(&core.sources)) {
-        args.json = None;
-        return Err(failure);
+impl Args {
+    fn variants(&self) -> Vec<Variant> {
+        let mut variants = vec![Variant::Baseline, Variant::Optimized];
+        let passes = PASSES.iter().filter(|pass| pass.level == Level::O2).map(|pass| pass.name);
+        let priced = match &self.ablate {
+            Some(names) if names.is_empty() => {
+                GROUPS.iter().map(|group| group.name).chain(passes).map(String::from).collect()
+            }
+            names => names.clone().unwrap_or_default(),
+        };
+        let is_off = |pass: &Pass| self.tuning.disable.iter().any(|name| pass.answers_to(name));
+        let priced =
+            priced.into_iter().filter(|name| !Pass::all_named(name).into_iter().all(is_off));
+        variants.extend(priced.map(Variant::Without));
+        variants.extend((0..GROUPS.len()).filter(|_| self.cumulative).map(Variant::Through));
+        variants.extend(self.c.then_some(Variant::C));
+        variants.extend(self.vs.iter().cloned().map(Variant::Rival));
+        variants
     }
-    let mut contestants = Vec::new();
-    for variant in variants {
-        progress.set_message(format!("{}: building {}", file.display(), variant.name()));
-        contestants.push(contestant(variant, file, &core, args)?);
-        progress.inc(1);
-    }
-    let input =
-        Some(input_of(file)).filter(|path| path.exists()).map_or(piped.clone(), Input::File);
-    Race { file, variants, contestants, input, progress }.run(args.warmup, args.runs)
-}
 
-fn contestant(
-    variant: &Variant,
-    file: &Path,
-    core: &untag::ir::core::Program,
-    args: &mut Args,
-) -> Outcome<Contestant> {
-    let mut options = args.tuning.options(Level::O2);
-    match variant {
-        Variant::Baseline => options.passes.level = Level::O1,
-        Variant::Optimized => {}
-        Variant::Without(pass) => options.passes.disabled.push(pass.to_string()),
-        Variant::Rival(command) => {
-            return Ok(Contestant::shell(
-                &variant.name(),
-                &command.replace("{}", &shell_word(file)),
-            ));
+    fn schedule(&self) -> Schedule {
+        let mut schedule = Schedule::default();
+        let is_fixed = self.runs.is_some() && self.precision.is_none();
+        schedule.budget =
+            self.budget.unwrap_or(if is_fixed { Duration::ZERO } else { schedule.budget });
+        schedule.runs = if self.cost_only { 0 } else { self.runs.unwrap_or(schedule.runs) };
+        schedule.precision = self.precision.unwrap_or(schedule.precision);
+        (schedule.warmup, schedule.reference) = (self.warmup, OPTIMIZED);
+        schedule.takes_cost = !self.no_cost;
+        schedule
+    }
+
+    fn measure_all(&mut self, files: Vec<PathBuf>) -> Outcome<Results> {
+        let (variants, mut samples) = (self.variants(), Vec::new());
+        let (piped, mut progress) = (Input::standard(), Progress::new(files.len())?);
+        for file in &files {
+            progress.start(file);
+            let core = progress.aside(|| compile::read(file, &self.libraries.options()));
+            if let (Ok(core), Some(json)) = (&core, &self.json) {
+                json.check_sources(&core.sources)?;
+            }
+            let measured =
+                core.and_then(|core| self.measure(file, &core, &variants, &piped, &progress));
+            samples.push(measured.unwrap_or_else(|failure| {
+                progress.aside(|| failure.report());
+                Vec::new()
+            }));
         }
+        Ok(Results { files, variants, samples })
     }
-    let program = compile::optimize(core, &options, &mut args.trace)?;
-    let executable = compile::link(&program, &options, &mut args.trace)?;
-    Ok(Contestant::compiled(&variant.name(), executable, file, &[]))
-}
 
-fn shell_word(path: &Path) -> String {
-    let text = path.to_string_lossy();
-    let is_plain = text.chars().all(|c| c.is_alphanumeric() || "/._-+".contains(c));
-    if is_plain { text.into_owned() } else { format!("'{}'", text.replace('\'', r"'\''")) }
+    fn measure(
+        &mut self,
+        file: &Path,
+        core: &core::Program,
+        variants: &[Variant],
+        piped: &Input,
+        progress: &Progress,
+    ) -> Outcome<Vec<Option<Sample>>> {
+        let mut options = measure::Options::default();
+        (options.build, options.input) =
+            (self.tuning.options(Level::O2), programs::input(file, piped));
+        options.command_line = vec![file.into()];
+        let entrant = |variant: &Variant| {
+            Some((variant.name(), variant.entrant(file, &options.build.passes)?))
+        };
+        let places: Vec<_> = variants.iter().map(entrant).collect();
+        let entrants: Vec<_> = places.iter().flatten().cloned().collect();
+        let (schedule, trace) = (self.schedule(), &mut self.trace);
+        let follow = &mut |event: &measure::Event| progress.follow(file, event, trace);
+        let samples = measure::race(core, &entrants, &schedule, &options, follow)
+            .map_err(|error| Failure::new(format!("{}: {error}", file.display())))?;
+        for dispute in samples.iter().filter_map(|sample| sample.dispute.as_ref()) {
+            let warning = Diagnostic::warning(format!("{}: {dispute}", file.display()));
+            progress.aside(|| messages::report(&[warning], &Sources::default()));
+        }
+        let mut samples = samples.into_iter();
+        Ok(places.iter().map(|place| place.as_ref().and_then(|_| samples.next())).collect())
+    }
 }

@@ -1,15 +1,13 @@
 //! `untag report`: one HTML page that shows, on the source, what the passes did.
 
-mod findings;
-mod history;
 mod page;
 mod source;
-mod types;
 
-use super::counting::Counting;
-use super::messages::{Failure, Outcome};
+use super::counting::{self, Counting};
+use super::messages::{self, Failure, Outcome};
 use super::output::Destination;
-use history::History;
+use std::path::PathBuf;
+use untag::measure::{self, Input};
 
 const EXAMPLES: &str = "\
 The program runs at -O1 and at -O2 with the same standard input; a terminal counts as empty.
@@ -22,6 +20,8 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    /// The Scheme program
+    file: PathBuf,
     /// The page [default: FILE's name with the extension .html]
     #[arg(short, long, value_name = "OUT")]
     output: Option<Destination>,
@@ -29,28 +29,31 @@ pub struct Args {
     counting: Counting,
 }
 
-pub fn run(Args { output, mut counting }: Args) -> Outcome {
+pub fn run(Args { file, output, mut counting }: Args) -> Outcome {
     let destination = output.unwrap_or_else(|| {
-        let mut name = counting.file.file_stem().unwrap_or_default().to_owned();
+        let mut name = file.file_stem().unwrap_or_default().to_owned();
         name.push(".html");
         name.into()
     });
-    destination.check(&counting.file)?;
-    let core = counting.read()?;
+    destination.check(&file)?;
+    let core = counting.read(&file)?;
     destination.check_sources(&core.sources)?;
-    let mut history = History::default();
-    let [baseline, optimized] = counting.compare(&core, &mut |stage| history.observe(stage))?;
+    let options = counting.options(&file, Input::standard());
+    let (comparison, findings) =
+        measure::explain(&core, &options, &mut |event| counting.trace.follow(event))
+            .map_err(counting::failure)?;
+    let output = &comparison.optimized.output;
+    counting::pass_on_errors(output);
     if !destination.is_standard_output() {
-        optimized.print_output()?;
+        messages::print_bytes(&output.stdout)?;
     }
     let page = page::Page {
-        title: &counting.file.to_string_lossy(),
+        title: &file.to_string_lossy(),
         sources: &core.sources,
-        findings: &findings::gather(&core, history, &baseline, &optimized).map_err(Failure::new)?,
-        types: &types::infer(&core).map_err(Failure::new)?,
-        baseline: &baseline,
-        optimized: &optimized,
+        findings: &findings,
+        types: &measure::types(&core, &super::check::options()).map_err(Failure::new)?,
+        comparison: &comparison,
     };
     destination.write(&page.to_string())?;
-    optimized.outcome()
+    counting::outcome(output)
 }

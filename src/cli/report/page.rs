@@ -1,15 +1,12 @@
 //! The page: its head, the chart, the legend and the busiest places. It holds no script.
 
-use super::findings::{Fate, Finding};
-use super::history::Subject;
 use super::source::{self, Escaped};
-use super::types::Typed;
-use crate::cli::counting::Counted;
-use crate::cli::stats::{Profile, ROWS};
+use crate::cli::stats::ROWS;
 use crate::cli::table::{count, percent};
 use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 use untag::ir::Sources;
+use untag::measure::{Comparison, Fate, Finding, Subject, Typed};
 
 const STYLE: &str = include_str!("style.css");
 /// How many of the busiest checks, and of the busiest allocations, are listed.
@@ -20,8 +17,7 @@ pub struct Page<'a> {
     pub sources: &'a Sources,
     pub findings: &'a [Finding],
     pub types: &'a [Typed],
-    pub baseline: &'a Counted,
-    pub optimized: &'a Counted,
+    pub comparison: &'a Comparison,
 }
 
 impl Display for Page<'_> {
@@ -37,8 +33,8 @@ impl Display for Page<'_> {
 <style>{STYLE}</style></head><body>
 <h1>{title} <small>untag report</small></h1>"#
         )?;
-        if !self.optimized.run.status().success() {
-            let status = self.optimized.run.status();
+        let status = self.comparison.optimized.output.status;
+        if !status.success() {
             writeln!(f, r#"<p class="kept">The program ended with {status}.</p>"#)?;
         }
         writeln!(f, "<header>")?;
@@ -55,7 +51,7 @@ impl Display for Page<'_> {
 
 impl Page<'_> {
     fn chart(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let totals = [self.baseline, self.optimized].map(|counted| Profile::new(counted).totals);
+        let totals = [self.comparison.baseline.totals, self.comparison.optimized.totals];
         writeln!(
             f,
             r#"<section><h2>One run, library included</h2><table class="chart"><tr><td>
@@ -83,7 +79,7 @@ impl Page<'_> {
 
     fn legend(&self, f: &mut Formatter<'_>) -> fmt::Result {
         writeln!(f, r#"<section><h2>Places in the source</h2><table class="legend">"#)?;
-        for fate in Fate::ALL {
+        for &fate in Fate::ALL {
             let places = self.findings.iter().filter(|finding| finding.fate == fate).count();
             let (name, places, meaning) = (fate.name(), count(places as u64), fate.meaning());
             writeln!(f, r#"<tr><td><b class="{name}">{name}</b><td>{places}<td>{meaning}"#)?;
@@ -103,7 +99,7 @@ impl Page<'_> {
         for finding in checks.iter().take(BUSIEST).chain(allocations.iter().take(BUSIEST)) {
             let (id, file) = (finding.span.file, &self.sources[finding.span.file]);
             let (line, fate) = (file.line_and_column(finding.span.start).0, finding.fate.name());
-            let (amount, subject) = (source::amount(finding, 1), source::noun(finding.subject));
+            let (amount, subject) = (source::amount(finding, 1), finding.subject.name());
             writeln!(
                 f,
                 r##"<tr><td><b class="{fate}">{fate}</b><td>{amount}<td><a href="#{id}-{line}" title="{}">{subject}, line {line}</a>"##,

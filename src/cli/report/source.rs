@@ -1,11 +1,9 @@
 //! One source file as HTML, with its marks. All text that is not ours goes through [`Escaped`].
 
-use super::findings::{Fate, Finding};
-use super::history::Subject;
-use super::types::Typed;
 use crate::cli::table::{self, bytes, count};
 use std::fmt::{self, Display, Formatter, Write};
 use untag::ir::{FileId, SourceFile, Span};
+use untag::measure::{Fate, Finding, Subject, Typed};
 
 /// The browser lays out only the groups of lines that are in view. `style.css` knows this number.
 const LINES_IN_GROUP: usize = 50;
@@ -112,7 +110,7 @@ impl Line<'_> {
     }
 
     fn margin(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        for fate in Fate::ALL {
+        for &fate in Fate::ALL {
             let alike = || self.findings.iter().filter(|finding| finding.fate == fate);
             let (name, total) = (fate.name(), alike().map(|finding| finding.counts[1]).sum());
             let places = match alike().count() {
@@ -132,7 +130,7 @@ impl Line<'_> {
 
     fn explain(&self, f: &mut Formatter<'_>, finding: &Finding) -> fmt::Result {
         let text = &self.text[self.offset(finding.span.start)..self.offset(finding.span.end)];
-        let (fate, subject) = (finding.fate.name(), noun(finding.subject));
+        let (fate, subject) = (finding.fate.name(), finding.subject.name());
         write!(
             f,
             r#"<li><samp>{}</samp> {subject} <b class="{fate}">{fate}</b> {} <small>{} at -O1, {} at -O2</small>"#,
@@ -149,15 +147,6 @@ fn first_token(text: &str) -> &str {
     let mut delimiters =
         text.char_indices().skip(1).filter(|(_, c)| c.is_whitespace() || "()".contains(*c));
     &text[..delimiters.next().map_or(text.len(), |(at, _)| at)]
-}
-
-pub fn noun(subject: Subject) -> &'static str {
-    match subject {
-        Subject::TypeCheck => "type check",
-        Subject::BoundsCheck => "bounds check",
-        Subject::OverflowCheck => "overflow check",
-        Subject::Allocation => "allocation",
-    }
 }
 
 /// What the run with this index counted.

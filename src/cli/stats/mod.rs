@@ -1,29 +1,42 @@
-//! `untag stats`: runs a program counted at `-O1` and at `-O2`, and says what the difference is.
+//! `untag stats`: what `-O2` removes from a run at `-O1`, for one program or for a suite.
 
-mod profile;
+mod suite;
 mod summary;
 
-pub use profile::{Profile, users_site};
 pub use summary::ROWS;
 
-use super::counting::Counting;
-use super::messages::{self, Outcome};
+use super::counting::{self, Counting};
+use super::messages::{self, Failure, Outcome};
 use super::output::Destination;
+use super::programs;
+use super::progress::Progress;
+use std::path::{Path, PathBuf};
+use suite::Suite;
+use untag::ir::core;
+use untag::measure::{self, Comparison, Input};
 
 const EXAMPLES: &str = "\
-Both runs get the same standard input; a terminal counts as empty.
+Both runs get the same standard input; a terminal counts as empty. With several
+programs or a folder, NAME.scm reads NAME.input if that exists.
 
 Examples:
   untag stats fib.scm
-  echo 30 | untag stats fib.scm --top 20 --json counts.json";
+  echo 30 | untag stats fib.scm --top 20 --json counts.json
+  untag stats benches/ --csv counts.csv";
 
 /// Count the checks, tags and bytes that the type-based passes remove from a run
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
+    /// Scheme programs, and folders whose .scm files are programs
+    #[arg(value_name = "FILE|DIR", required = true)]
+    paths: Vec<PathBuf>,
     /// Also write the counts as JSON; with `-`, print nothing else
     #[arg(long, value_name = "OUT")]
     json: Option<Destination>,
+    /// Also write a row for each program as CSV; with `-`, print nothing else
+    #[arg(long, value_name = "OUT")]
+    csv: Option<Destination>,
     /// How many lines to list for the remaining checks, and for allocation
     #[arg(long, value_name = "N", default_value = "5")]
     top: usize,
@@ -31,20 +44,91 @@ pub struct Args {
     counting: Counting,
 }
 
-pub fn run(Args { json, top, mut counting }: Args) -> Outcome {
-    let core = counting.read()?;
-    json.iter().try_for_each(|json| json.check_sources(&core.sources))?;
-    let [baseline, optimized] = counting.compare(&core, &mut |_| {})?;
-    let profiles = [&Profile::new(&baseline), &Profile::new(&optimized)];
-    if !json.as_ref().is_some_and(Destination::is_standard_output) {
-        optimized.print_output()?;
-        messages::print(match optimized.run.stdout.last() {
-            None => "",
-            Some(b'\n') => "\n",
-            Some(_) => "\n\n",
-        })?;
-        messages::print(&summary::text(profiles, top))?;
+pub fn run(mut args: Args) -> Outcome {
+    if args.json.is_some() && args.json == args.csv {
+        return Err(Failure::usage("--json and --csv name the same output"));
     }
-    json.iter().try_for_each(|json| json.write_json(summary::json(&counting.file, profiles)))?;
-    optimized.outcome()
+    match &args.paths.clone()[..] {
+        [file] if !file.is_dir() => args.count_one(file),
+        paths => args.count_all(programs::find(paths)?),
+    }
+}
+
+impl Args {
+    fn outputs(&self) -> impl Iterator<Item = &Destination> {
+        self.json.iter().chain(&self.csv)
+    }
+
+    fn prints_text(&self) -> bool {
+        !self.outputs().any(Destination::is_standard_output)
+    }
+
+    fn protect(&self, core: &core::Program) -> Outcome {
+        self.outputs().try_for_each(|output| output.check_sources(&core.sources))
+    }
+
+    fn count_one(&mut self, file: &Path) -> Outcome {
+        let core = self.counting.read(file)?;
+        self.protect(&core)?;
+        let options = self.counting.options(file, Input::standard());
+        let trace = &mut self.counting.trace;
+        trace.shows_notes = true;
+        let comparison = measure::compare(&core, &options, &mut |event| trace.follow(event))
+            .map_err(counting::failure)?;
+        let output = comparison.optimized.output.clone();
+        counting::pass_on_errors(&output);
+        if self.prints_text() {
+            messages::print_bytes(&output.stdout)?;
+            messages::print(match output.stdout.last() {
+                None => "",
+                Some(b'\n') => "\n",
+                Some(_) => "\n\n",
+            })?;
+            messages::print(&summary::text(&comparison, self.top))?;
+        }
+        self.json.iter().try_for_each(|json| json.write_json(summary::json(file, &comparison)))?;
+        let suite = Suite { files: vec![file.to_owned()], results: vec![Some(comparison)] };
+        self.csv.iter().try_for_each(|csv| csv.write(&suite.csv()))?;
+        counting::outcome(&output)
+    }
+
+    fn count_all(&mut self, files: Vec<PathBuf>) -> Outcome {
+        self.outputs().try_for_each(|output| programs::protect(&files, output))?;
+        self.counting.trace.shows_notes = true;
+        let (piped, mut progress) = (Input::standard(), Progress::new(files.len())?);
+        let mut results = Vec::new();
+        for file in &files {
+            progress.start(file);
+            let core = progress.aside(|| self.counting.read(file));
+            core.iter().try_for_each(|core| self.protect(core))?;
+            let result = core.and_then(|core| self.count(file, &core, &piped, &progress));
+            results.push(result.map_err(|failure| progress.aside(|| failure.report())).ok());
+        }
+        drop(progress);
+        let suite = Suite { files, results };
+        if self.prints_text() {
+            messages::print(&suite.text())?;
+        }
+        self.json.iter().try_for_each(|json| json.write_json(suite.json()))?;
+        self.csv.iter().try_for_each(|csv| csv.write(&suite.csv()))?;
+        if suite.results.iter().any(Option::is_none) { Err(Failure::rejected()) } else { Ok(()) }
+    }
+
+    /// The counts of a run that went wrong would spoil the means.
+    fn count(
+        &mut self,
+        file: &Path,
+        core: &core::Program,
+        piped: &Input,
+        progress: &Progress,
+    ) -> Outcome<Comparison> {
+        let options = self.counting.options(file, programs::input(file, piped));
+        let trace = &mut self.counting.trace;
+        measure::compare(core, &options, &mut |event| progress.follow(file, event, trace))
+            .and_then(|comparison| match &comparison.optimized.output {
+                output if output.status.success() => Ok(comparison),
+                output => Err(measure::Error::Ended("-O2".to_owned(), output.clone())),
+            })
+            .map_err(|error| Failure::new(format!("{}: {error}", file.display())))
+    }
 }

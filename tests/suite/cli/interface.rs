@@ -33,8 +33,7 @@ fn completions_know_flags_and_passes() {
     let place = Workplace::with(&[]);
     for shell in ["bash", "zsh", "fish"] {
         let script = place.untag(&format!("completions {shell}"), "", 0).stdout;
-        assert_has(&script, &["ablate", "inline"]);
-        assert!(!script.contains("stopwatch"));
+        assert_has(&script, &["ablate", "inline", "memory"]);
     }
 }
 

@@ -12,6 +12,7 @@ mod streams;
 
 use crate::support::{Ending, finish};
 use std::fs;
+use std::mem::discriminant;
 use std::path::PathBuf;
 use std::process::Command;
 use tempfile::TempDir;
@@ -88,5 +89,23 @@ pub fn expect(command: &mut Command, input: &str, status: i32) -> Ending {
 pub fn assert_has(text: &str, pieces: &[&str]) {
     for piece in pieces {
         assert!(text.contains(piece), "`{piece}` is missing from:\n{text}");
+    }
+}
+
+/// Every key of a released document is still there, with a value of the same sort.
+#[track_caller]
+pub fn assert_keeps_keys(released: &serde_json::Value, now: &serde_json::Value) {
+    use serde_json::Value::{Array, Null, Object};
+    match (released, now) {
+        (Object(released), Object(now)) => {
+            for (key, value) in released {
+                assert_keeps_keys(value, now.get(key).unwrap_or_else(|| panic!("`{key}` is gone")));
+            }
+        }
+        (Array(released), Array(now)) => {
+            released.iter().zip(now).take(1).for_each(|(old, new)| assert_keeps_keys(old, new));
+        }
+        (Null, _) | (_, Null) => {}
+        _ => assert_eq!(discriminant(released), discriminant(now), "{released} is now {now}"),
     }
 }

@@ -27,3 +27,15 @@ fn faults_in_the_text_are_shown_in_place() {
     assert_has(&place.untag("opt b.ssa", "", 1).stderr, &["must be (dyn), not (int)", "b.ssa:5:3"]);
     assert_has(&place.untag("opt c.ssa", "", 1).stderr, &["cannot read `c.ssa`"]);
 }
+
+#[test]
+fn a_group_stands_for_its_passes() {
+    let place = Workplace::with(&[("a.scm", "(display (car (read)))")]);
+    let ir = |flags: &str| place.untag(&format!("build a.scm --emit ssa {flags}"), "", 0);
+    assert_eq!(ir("--disable tags").stdout, ir("--disable repr,coercions").stdout);
+    let dumps = ir("--dump-after tags").stderr;
+    assert!(dumps.contains("; after repr") && !dumps.contains("; after safety"));
+    let lowered = ir("-O0").stdout;
+    let opt = |passes: &str| place.untag(&format!("opt - --passes {passes}"), &lowered, 0).stdout;
+    assert_eq!(opt("tags"), opt("repr,coercions"));
+}

@@ -1,4 +1,4 @@
-use super::{SQUARES, Workplace, assert_has};
+use super::{SQUARES, Workplace, assert_has, assert_keeps_keys};
 use crate::support::PATIENCE;
 use std::process::Stdio;
 use wait_timeout::ChildExt;
@@ -9,6 +9,7 @@ fn the_output_comes_first_and_then_the_counts() {
     let printed = place.untag("stats a.scm --json a.json", "1000", 0).stdout;
     assert!(printed.starts_with("332833500\n\nexecuted"), "{printed}");
     assert_has(&printed, &["-O1", "-O2", "removed", "type checks", "tag insertions"]);
+    assert_has(&printed, &["checks and tests together", "removed by", "\n  version "]);
     let json = place.json("a.json");
     assert_eq!(json["version"], 1);
     let keys = "checks tests tags untags bounds overflow bytes_allocated bytes_freed_statically collections";
@@ -55,4 +56,49 @@ fn a_failing_program_is_counted_and_gives_its_status() {
     let ending = place.untag("stats a.scm -- word", "", 70);
     assert_has(&ending.stderr, &["car", "word"]);
     assert_has(&ending.stdout, &["type checks"]);
+}
+
+#[test]
+fn the_keys_of_the_first_release_stay() {
+    let place = Workplace::with(&[("a.scm", SQUARES)]);
+    place.untag("stats a.scm --json a.json", "1000", 0);
+    let released = serde_json::from_str(include_str!("released/stats.json")).unwrap();
+    assert_keeps_keys(&released, &place.json("a.json"));
+}
+
+#[test]
+fn several_programs_get_a_summary_as_text_json_and_csv() {
+    let files =
+        [("all/a,b.scm", SQUARES), ("all/a,b.input", "5000"), ("all/c.scm", "(car (read))")];
+    let place = Workplace::with(&[&files[..], &[("d.scm", SQUARES)]].concat());
+    let ending = place.untag("stats all d.scm --json a.json --csv a.csv", "10", 1);
+    assert_has(&ending.stdout, &["\na,b ", "failed", "\nd ", "\nmean ", "removed by", "\nchecks "]);
+    assert_has(&ending.stderr, &["all/c.scm: -O2 ends with exit status: 70"]);
+    let json = place.json("a.json");
+    let [first, failed, last] = [0, 1, 2].map(|at| &json["programs"][at]);
+    assert!(first["baseline"]["checks"].as_u64() > Some(5000) && failed["failed"] == true);
+    let share = |program: &serde_json::Value| program["removed"]["checks"].as_f64().unwrap();
+    let mean = json["mean_removed"]["checks"].as_f64().unwrap();
+    assert!((mean - share(first).midpoint(share(last))).abs() < 1e-9);
+
+    let csv = place.read("a.csv");
+    assert_has(&csv, &["\n\"all/a,b.scm\",false,", "\nall/c.scm,true,,"]);
+    let [heading, row] = [0, 3].map(|at| csv.lines().nth(at).unwrap().split(','));
+    let cell = heading.zip(row).find(|cell| cell.0 == "optimized_checks_and_tests").unwrap().1;
+    assert_eq!(cell, last["optimized"]["checks_and_tests"].to_string());
+    place.untag("stats all --csv all/a,b.input", "", 2);
+}
+
+#[test]
+fn notes_on_budgets_are_shown_only_where_they_are_asked_for() {
+    let lambdas: String = (0..80).map(|n| format!("(lambda () {n})")).collect();
+    let place = Workplace::with(&[(
+        "a.scm",
+        &format!("((vector-ref (list->vector (list {lambdas})) (read)))"),
+    )]);
+    for (line, has_note) in
+        [("stats a.scm", true), ("build a.scm --time-passes", true), ("build a.scm", false)]
+    {
+        assert_eq!(place.untag(line, "0", 0).stderr.contains("note"), has_note, "{line}");
+    }
 }

@@ -26,9 +26,7 @@ pub(crate) struct Simplifier {
 
 impl Simplifier {
     pub(crate) fn new(program: &Program) -> Simplifier {
-        Simplifier {
-            assigned_fields: crate::support::graph::assigned_fields(program),
-        }
+        Simplifier { assigned_fields: crate::support::graph::assigned_fields(program) }
     }
 
     fn fingerprint(&self, function: &Function) -> u64 {

@@ -49,8 +49,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut doubts: IndexMap<CheckId, (Cause, String)> = IndexMap::new();
     for (id, verdict) in &verdicts {
         if let Verdict::Doubtful(doubt) = verdict {
-            doubts
-                .insert(id.clone(), (cause(outline, doubt), doubt.message.clone()));
+            doubts.insert(id.clone(), (cause(outline, doubt), doubt.message.clone()));
         }
     }
     let proven = verdicts.len() - doubts.len();

@@ -1,0 +1,38 @@
+;; Sorts a vector in place, with a comparison that is passed in.
+
+(import (scheme base) (scheme read) (scheme write))
+
+(define seed 1)
+(define (random n)
+  (set! seed (modulo (* seed 48271) 2147483647))
+  (modulo seed n))
+
+(define (swap! v i j)
+  (let ((old (vector-ref v i)))
+    (vector-set! v i (vector-ref v j))
+    (vector-set! v j old)))
+
+(define (heapsort! v less?)
+  (define (sift! root end)
+    (let ((left (+ (* 2 root) 1)))
+      (when (< left end)
+        (let ((child (if (and (< (+ left 1) end) (less? (vector-ref v left) (vector-ref v (+ left 1))))
+                         (+ left 1)
+                         left)))
+          (when (less? (vector-ref v root) (vector-ref v child))
+            (swap! v root child)
+            (sift! child end))))))
+  (let ((n (vector-length v)))
+    (do ((root (- (quotient n 2) 1) (- root 1))) ((< root 0))
+      (sift! root n))
+    (do ((end (- n 1) (- end 1))) ((< end 1))
+      (swap! v 0 end)
+      (sift! 0 end))))
+
+(define n (read))
+(define numbers (make-vector n 0))
+(do ((i 0 (+ i 1))) ((= i n))
+  (vector-set! numbers i (random 1000000000)))
+(heapsort! numbers <)
+(do ((i 0 (+ i 1)) (sum 0 (modulo (+ (* sum 31) (vector-ref numbers i)) 1000000007)))
+    ((= i n) (display sum) (newline)))

@@ -1,0 +1,59 @@
+//! The steps of a build, each reported to the observer.
+
+use super::{Attempt, Error, Event, Observer};
+use crate::backend::{self, Object};
+use crate::ir::{core, ssa};
+use crate::{Executable, Options};
+use std::ffi::OsStr;
+use std::io;
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+pub(super) fn optimize(
+    name: &str,
+    program: &core::Program,
+    options: &Options,
+    observe: Observer,
+) -> Result<ssa::Program, Error> {
+    observe(&Event::Building(name));
+    let optimized = crate::optimize(program, options, &mut |stage| observe(&Event::Stage(stage)))
+        .map_err(Error::Build)?;
+    optimized.notes.iter().for_each(|note| observe(&Event::Note(note)));
+    Ok(optimized.program)
+}
+
+pub(super) fn compile(
+    program: &ssa::Program,
+    options: &backend::Options,
+    observe: Observer,
+) -> Result<Object, Error> {
+    let started = Instant::now();
+    let object = backend::compile(program, options)?;
+    observe(&Event::Phase("code generation", started.elapsed()));
+    Ok(object)
+}
+
+pub(super) fn link(object: &Object, observe: Observer) -> Result<Executable, Error> {
+    let started = Instant::now();
+    let executable = Executable::link(object).map_err(|error| Error::System(error.to_string()))?;
+    observe(&Event::Phase("link", started.elapsed()));
+    observe(&Event::Built);
+    Ok(executable)
+}
+
+/// Builds a C program with `compiler -O2`.
+pub(super) fn compile_c(compiler: &str, source: &Path, what: &str) -> Result<Executable, Error> {
+    let compile = |out: &Path| {
+        let source = std::path::absolute(source)?;
+        let args = ["-O2", "-x", "c"].map(OsStr::new).into_iter().chain([source.as_os_str()]);
+        let mut command = Command::new(compiler);
+        let output =
+            command.args(args).args(["-lm", "-o"]).arg(out).stdin(Stdio::null()).output()?;
+        if output.status.success() {
+            return Ok(());
+        }
+        Err(io::Error::other(String::from_utf8_lossy(&output.stderr).trim_end()))
+    };
+    Executable::made_by(compile).cannot(format_args!("compile {what} with `{compiler}`"))
+}
