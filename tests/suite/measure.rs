@@ -31,8 +31,9 @@ fn checks_in_a_turn(body: &str, datum: &str) -> u64 {
     let checks = |body: &str| {
         let source = format!(
             "(define kept (vector 0))
+             (define global (read))
              (define (f x) (let ((result {body})) (vector-set! kept 0 result)))
-             (for-each f (make-list 10000 (read)))"
+             (for-each f (make-list 10000 global))"
         );
         totals(&source, Level::O1, datum).checks
     };
@@ -43,6 +44,14 @@ fn checks_in_a_turn(body: &str, datum: &str) -> u64 {
 fn the_baseline_narrows_by_tests_and_passed_checks() {
     assert_eq!(checks_in_a_turn("(if (pair? x) (car x) x)", "(1)"), 0);
     assert_eq!(checks_in_a_turn("(cons (car x) (cons (cdr x) (car x)))", "(1)"), 1);
+    assert_eq!(
+        checks_in_a_turn("(if (pair? global) (cons (car global) (cdr global)) x)", "(1)"),
+        0
+    );
+    assert_eq!(
+        checks_in_a_turn("(cons (car global) (begin (set! global (car x)) (car global)))", "((1))"),
+        3
+    );
 }
 
 #[test]

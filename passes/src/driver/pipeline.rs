@@ -82,7 +82,7 @@ impl Pass {
                 unplace::remove_frames(program);
             }
         }
-        let mut context = Context { narrows: true, ..Context::default() };
+        let mut context = Context::narrowing();
         (self.run)(program, &mut context);
         Ok(context.notes)
     }
@@ -166,15 +166,17 @@ pub fn optimize(
     ssa::verify(program).map_err(Error::MalformedSsa)?;
     unplace::remove_regions(program);
     unplace::remove_frames(program);
-    let mut context = Context { narrows: true, ..Context::default() };
+    let mut context = Context::narrowing();
     let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
     for pass in PIPELINE {
         for custom in waiting.extract_if(.., |custom| pass.answers_to(&custom.before)) {
             custom.run(program)?;
+            context.drop_stale();
             after_each(&custom.name, program);
         }
         if options.runs(pass) {
             (pass.run)(program, &mut context);
+            context.drop_stale();
             after_each(pass.name, program);
         }
     }

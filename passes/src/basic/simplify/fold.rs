@@ -3,6 +3,7 @@
 //! Constants move to the entry block, so that no other pass has to think about where they are.
 
 use super::Simplifier;
+use super::globals::Reads;
 use super::rules::Rewrite;
 use crate::analysis::facts::{self, Facts, Type};
 use crate::support::edit::{Builder, Substitution};
@@ -22,6 +23,7 @@ pub(super) struct Folder<'a> {
     /// By origin.
     learnt: Scoped<Value, Type>,
     available: HashMap<(Op, Values), (Value, BlockId)>,
+    reads: Reads,
     /// The blocks that dominate the current one, and it.
     is_open: IdMap<BlockId, bool>,
     constants: HashMap<(ConstId, Rep), Value>,
@@ -30,6 +32,9 @@ pub(super) struct Folder<'a> {
     site: SiteId,
     is_reshaped: bool,
 }
+
+/// What is known on the edge into a block.
+type Arrival = (Facts, Reads);
 
 /// Returns whether control flow changed.
 pub(super) fn fold(
@@ -47,6 +52,7 @@ pub(super) fn fold(
         substitution: Substitution::default(),
         learnt: Scoped::filled(Type::ANY),
         available: HashMap::default(),
+        reads: Reads::default(),
         is_open: IdMap::default(),
         constants: HashMap::default(),
         constant_insts: Vec::new(),
@@ -54,8 +60,8 @@ pub(super) fn fold(
         is_reshaped: false,
     };
     // `None` until a live edge leads to the block.
-    let mut arrivals: IdMap<BlockId, Option<Facts>> = IdMap::default();
-    arrivals[Function::entry()] = Some(Facts::new());
+    let mut arrivals: IdMap<BlockId, Option<Arrival>> = IdMap::default();
+    arrivals[Function::entry()] = Some(Arrival::default());
     let mut has_back_edge: IdMap<BlockId, bool> = IdMap::default();
     let mut is_seen: IdMap<BlockId, bool> = IdMap::default();
     for visit in &walk {
@@ -77,9 +83,9 @@ pub(super) fn fold(
         let is_parent_live = open.last().is_none_or(|&parent| folder.is_open[parent]);
         open.push(block);
         // A loop with several entries may be reached by an edge that is yet to be seen.
-        let facts = arrivals[block].take().or(has_back_edge[block].then(Facts::new));
-        if let Some(facts) = facts.filter(|_| is_parent_live) {
-            (folder.block, folder.is_open[block]) = (block, true);
+        let arrival = arrivals[block].take().or(has_back_edge[block].then(Arrival::default));
+        if let Some((facts, reads)) = arrival.filter(|_| is_parent_live) {
+            (folder.block, folder.is_open[block], folder.reads) = (block, true, reads);
             folder.learn(&facts);
             folder.fold_block();
             folder.announce(&mut arrivals);
@@ -132,17 +138,17 @@ impl Folder<'_> {
         }
     }
 
-    fn announce(&self, arrivals: &mut IdMap<BlockId, Option<Facts>>) {
+    fn announce(&self, arrivals: &mut IdMap<BlockId, Option<Arrival>>) {
         match self.function.blocks[self.block].end {
             Terminator::Branch(condition, then, otherwise) => {
                 for (target, outcome) in [(then, true), (otherwise, false)] {
                     let facts =
                         facts::after_branch(condition, outcome, self.function, &self.definitions);
-                    arrivals[target] = Some(facts);
+                    arrivals[target] = Some((facts, self.reads.clone()));
                 }
             }
             ref end => {
-                end.successors().into_iter().for_each(|to| arrivals[to] = Some(Facts::new()))
+                end.successors().into_iter().for_each(|to| arrivals[to] = Some(Arrival::default()))
             }
         }
     }
@@ -181,7 +187,7 @@ impl Folder<'_> {
         }
         let same = loop {
             match self.rewrite(&inst) {
-                Rewrite::Keep => break self.share(&inst),
+                Rewrite::Keep => break self.share(&inst).or_else(|| self.reads.pass(&inst)),
                 Rewrite::Drop => return Ok(()),
                 Rewrite::Value(value) => break Some(value),
                 Rewrite::Inst(op, args) => (inst.op, inst.args) = (op, args),

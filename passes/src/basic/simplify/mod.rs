@@ -7,6 +7,7 @@
 mod control;
 mod dead;
 mod fold;
+mod globals;
 mod parameters;
 mod rules;
 mod temperature;

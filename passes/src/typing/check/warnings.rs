@@ -24,7 +24,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     proof::probe_library_calls(outline, analysis, &mut probed);
     let mut program = lower_verified(&probed.program, Calls::Direct);
     // As in the optimiser, so that `map` does not mix the values of all its callers.
-    split::run(&mut program, &mut Context { narrows: true, ..Context::default() });
+    split::run(&mut program, &mut Context::narrowing());
     let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
@@ -49,7 +49,8 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut doubts: IndexMap<CheckId, (Cause, String)> = IndexMap::new();
     for (id, verdict) in &verdicts {
         if let Verdict::Doubtful(doubt) = verdict {
-            doubts.insert(id.clone(), (cause(outline, doubt), doubt.message.clone()));
+            doubts
+                .insert(id.clone(), (cause(outline, doubt, probed.nowhere), doubt.message.clone()));
         }
     }
     let proven = verdicts.len() - doubts.len();
@@ -113,7 +114,7 @@ fn add_failures(analysis: &Analysis, doubts: &mut IndexMap<CheckId, (Cause, Stri
     doubts.len()
 }
 
-fn cause(outline: &Outline, doubt: &Doubt) -> Cause {
+fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {
     let is_vague = doubt.refused.count() > MOST_KINDS_NAMED;
     let rank = match doubt.refused {
         _ if doubt.never_passes => Rank::Likely,
@@ -126,7 +127,7 @@ fn cause(outline: &Outline, doubt: &Doubt) -> Cause {
         _ if doubt.refused.is_empty() => {
             (rank, "counts of arguments and other conditions".to_owned(), None)
         }
-        _ if is_vague => (rank, what, None),
+        source if is_vague || source == Some(nowhere) => (rank, what, None),
         None => (rank, format!("{what}, from literal data or a rest list"), None),
         Some(span) if outline.program.is_library(span) => {
             (rank, format!("{what}, from {}", library_procedure(outline, span)), None)
