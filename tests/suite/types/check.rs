@@ -197,7 +197,7 @@ fn unused_procedures_and_accessors_get_no_warning_for_their_arguments() {
     let record = "(define-record-type point (point x y) point? (x x-of) (y y-of set-y!))";
     let report = check(&format!("{record} (display (x-of (point 1 2)))"));
     assert_eq!((report.checks, report.proven, report.warnings.len()), (1, 1, 0));
-    let unused = "(define (f g v i) (g (vector-ref v (+ i 1)) (length v) (map car (y-of i))))";
+    let unused = "(define (f g v i l p) (g (vector-ref v (+ i 1)) (length l) (apply + (map cadr (y-of p)))))";
     assert_eq!(check(&format!("{record} {unused} (display 1)")).warnings.len(), 0);
     let own_risk = check("(define (find key) (cdr (assq key '((a . 1)))))");
     assert_eq!(own_risk.warnings[0].cause, "#f, from `assq`");

@@ -7,7 +7,7 @@ use super::{Rank, WarningGroup};
 use crate::analysis::{Context, flow};
 use crate::calls::split;
 use crate::lower::{Calls, lower_verified};
-use crate::typing::common::outline::{Outline, contains};
+use crate::typing::common::outline::{Outline, contains, subexpressions};
 use indexmap::IndexMap;
 use std::cmp::Reverse;
 use untag_ir::ssa::Program;
@@ -28,7 +28,11 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
-    let mut excused: HashSet<CheckId> = HashSet::default();
+    let bodies = uncalled.iter().filter_map(|&var| outline.top_level[var]);
+    let mut unused: HashSet<Span> = bodies
+        .flat_map(|body| subexpressions(outline.program, body))
+        .map(|expr| outline.span(expr))
+        .collect();
     if !uncalled.is_empty() {
         probed.call_with_anything(&uncalled);
         let is_open = |id: &CheckId| {
@@ -37,8 +41,7 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
         let program = lower_verified(&probed.program, Calls::Direct);
         let mut more = solve(outline, &program, &probed);
         more.retain(|id, _| is_open(id));
-        let is_excused = |verdict: &Verdict| matches!(verdict, Verdict::Doubtful(doubt) if is_up_to_callers(doubt, probed.nowhere));
-        excused.extend(more.iter().filter(|it| is_excused(it.1)).map(|it| it.0.clone()));
+        unused.extend(more.keys().map(|id| id.0));
         verdicts.extend(more);
         // A record's procedures are spelled out at each call, so their own checks never run.
         let names: HashSet<Span> =
@@ -55,7 +58,12 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     }
     let proven = verdicts.len() - doubts.len();
     let checks = proven + add_failures(analysis, &mut doubts);
-    doubts.retain(|id, (cause, _)| cause.0 == Rank::Likely || !excused.contains(id));
+    doubts.retain(|id, (cause, _)| match verdicts.get(id) {
+        Some(Verdict::Doubtful(doubt)) if cause.0 != Rank::Likely && unused.contains(&id.0) => {
+            !is_up_to_callers(doubt, probed.nowhere)
+        }
+        _ => true,
+    });
     let is_error = |span: Span| analysis.errors.iter().any(|error| error.labels[0].0 == span);
     let mut groups = IndexMap::new();
     doubts.sort_keys();
