@@ -10,6 +10,8 @@ use untag::passes::{GROUPS, PASSES};
 
 /// A program that allocates less has little but its buffers for input and output.
 const LEAST_BYTES: u64 = 1_000_000;
+/// Likewise, operations that are rarer than one in this many are mostly those of reading the input.
+const RARE: u64 = 1000;
 
 pub struct Suite {
     pub files: Vec<PathBuf>,
@@ -20,8 +22,10 @@ pub struct Suite {
 impl Measure {
     /// What a share is of, if there is enough of it.
     fn whole(&self, comparison: &Comparison) -> Option<f64> {
-        let least = if self.key == "bytes" { LEAST_BYTES } else { 1 };
-        let whole = (self.total)(&comparison.baseline.totals);
+        let totals = &comparison.baseline.totals;
+        let all = totals.checks_and_tests() + totals.tags + totals.untags + totals.bounds + totals.overflow;
+        let least = if self.key == "bytes" { LEAST_BYTES } else { (all / RARE).max(1) };
+        let whole = (self.total)(totals);
         (whole >= least).then_some(whole as f64)
     }
 
