@@ -23,7 +23,11 @@ impl Measure {
     /// What a share is of, if there is enough of it.
     fn whole(&self, comparison: &Comparison) -> Option<f64> {
         let totals = &comparison.baseline.totals;
-        let all = totals.checks_and_tests() + totals.tags + totals.untags + totals.bounds + totals.overflow;
+        let all = totals.checks_and_tests()
+            + totals.tags
+            + totals.untags
+            + totals.bounds
+            + totals.overflow;
         let least = if self.key == "bytes" { LEAST_BYTES } else { (all / RARE).max(1) };
         let whole = (self.total)(totals);
         (whole >= least).then_some(whole as f64)
