@@ -12,6 +12,7 @@ mod elf;
 mod fields;
 mod link;
 mod lower;
+mod meter;
 mod routine;
 mod statics;
 mod tables;
@@ -19,9 +20,9 @@ mod text;
 mod unit;
 mod x64;
 
-pub use counts::Counts;
+pub use counts::{Cost, Counts};
 pub use link::link;
-pub use untag_abi::image::COUNTS_VARIABLE;
+pub use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE};
 
 use code::Listing;
 use cut::Cut;
@@ -39,6 +40,8 @@ pub struct Options {
     pub audit: bool,
     /// Makes the program write its [`Counts`] when it ends.
     pub counting: bool,
+    /// Makes the program write its [`Cost`] when it ends. It runs a few times slower.
+    pub metering: bool,
 }
 
 /// A compiled program that is yet to be linked. Equal programs give equal objects.

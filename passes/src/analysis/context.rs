@@ -12,8 +12,7 @@ use untag_ir::ssa::{FuncId, Program};
 
 #[derive(Default)]
 pub(crate) struct Context {
-    /// Safety analysis has run, so simplification may rely on tests and checks already passed.
-    pub(crate) narrows: bool,
+    ignores_tests: bool,
     /// A fingerprint of each function as simplification left it, which spares doing so again.
     pub(crate) simplified: IdMap<FuncId, u64>,
     /// Says where an analysis ran out of budget and widened.
@@ -33,7 +32,6 @@ struct Cache {
 }
 
 impl Context {
-    /// For a pass or a query that runs alone, and so should do its best.
     pub(crate) fn narrowing() -> Context {
         Context { narrows: true, ..Context::default() }
     }
@@ -43,10 +41,7 @@ impl Context {
     }
 
     pub(crate) fn classes(&mut self, program: &Program) -> Rc<Classes> {
-        self.cache
-            .classes
-            .get_or_insert_with(|| Rc::new(Classes::new(program, self.narrows)))
-            .clone()
+        self.cache.classes.get_or_insert_with(|| Rc::new(Classes::new(program))).clone()
     }
 
     pub(crate) fn liveness(&mut self, program: &Program) -> Rc<Liveness> {
@@ -54,7 +49,7 @@ impl Context {
         let known = self.cache.liveness.take().and_then(Rc::into_inner);
         let mut liveness =
             known.unwrap_or_else(|| Liveness::unsolved(program, &self.flow(program)));
-        liveness.solve(program, &edited, self.narrows, &mut self.notes);
+        liveness.solve(program, &edited, !self.ignores_tests, &mut self.notes);
         self.cache.liveness.insert(Rc::new(liveness)).clone()
     }
 

@@ -18,7 +18,6 @@ const MAX_TARGETS: usize = 3;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let flow = context.flow(program);
-    context.narrows = true;
     if flow.is_widened() {
         context
             .notes

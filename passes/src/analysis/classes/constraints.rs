@@ -27,7 +27,7 @@ struct Generator<'a> {
     opaque: Option<Holder>,
 }
 
-pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
+pub(super) fn solve(program: &Program) -> Classes {
     let (solver, holders, closures, literals, compared, printed, failures, opaque) =
         Default::default();
     let mut generator = Generator {
@@ -43,7 +43,7 @@ pub(super) fn solve(program: &Program, narrows: bool) -> Classes {
     };
     generator.declare();
     for (id, function) in program.live_functions() {
-        Narrowed::walk(program, function, narrows, |here, block, inst| {
+        Narrowed::walk(program, function, true, |here, block, inst| {
             let end = &function.blocks[block].end;
             let args = inst.map_or(end.args(), |inst| &inst.args);
             let limited = |&arg: &Value| (generator.value(id, arg), here.type_of(arg).kinds);

@@ -44,9 +44,9 @@ struct Holders {
 }
 
 impl Classes {
-    /// With `narrows`, tests and checks already passed limit what flows on.
-    pub(crate) fn new(program: &Program, narrows: bool) -> Classes {
-        constraints::solve(program, narrows)
+    /// Tests and checks already passed limit what flows on.
+    pub(crate) fn new(program: &Program) -> Classes {
+        constraints::solve(program)
     }
 
     fn kinds(&self, holder: Option<Holder>) -> Kinds {

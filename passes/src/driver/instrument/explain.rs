@@ -7,7 +7,7 @@ use untag_ir::ssa::{Op, Program, Purpose, SiteId, Terminator, Test};
 use untag_ir::{HashMap, Kinds};
 
 pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
-    let mut context = Context::narrowing();
+    let mut context = Context::default();
     let flow = context.flow(program);
     let mut provenance = Provenance::new(&flow);
     let mut reasons = HashMap::default();

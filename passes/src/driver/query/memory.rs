@@ -66,7 +66,7 @@ struct Freed {
 }
 
 pub(super) fn allocations(program: &Program) -> Vec<Allocation> {
-    let liveness = Context::narrowing().liveness(program);
+    let liveness = Context::default().liveness(program);
     let mut freed: IdMap<FuncId, Freed> = IdMap::default();
     let mut fates: HashMap<Place, (Lifetime, bool)> = HashMap::default();
     for (members, _) in liveness.components.iter().rev() {

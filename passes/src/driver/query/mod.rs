@@ -104,7 +104,7 @@ impl<'a> Analysis<'a> {
             crate::support::edit::empty_unreachable(&mut program);
             unplace::remove_regions(&mut program);
             unplace::remove_frames(&mut program);
-            Classes::new(&program, true)
+            Classes::new(&program)
         })
     }
 

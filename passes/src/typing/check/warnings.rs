@@ -7,11 +7,11 @@ use super::{Rank, WarningGroup};
 use crate::analysis::{Context, flow};
 use crate::calls::split;
 use crate::lower::{Calls, lower_verified};
-use crate::typing::common::outline::{Outline, contains};
+use crate::typing::common::outline::{Outline, contains, subexpressions};
 use indexmap::IndexMap;
 use std::cmp::Reverse;
 use untag_ir::ssa::Program;
-use untag_ir::{Diagnostic, Span};
+use untag_ir::{Diagnostic, HashSet, Kinds, Span};
 
 pub(super) struct Findings {
     pub groups: Vec<WarningGroup>,
@@ -24,10 +24,15 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     proof::probe_library_calls(outline, analysis, &mut probed);
     let mut program = lower_verified(&probed.program, Calls::Direct);
     // As in the optimiser, so that `map` does not mix the values of all its callers.
-    split::run(&mut program, &mut Context::narrowing());
+    split::run(&mut program, &mut Context::default());
     let mut verdicts = solve(outline, &program, &probed);
     // What the program leaves out is judged apart, so that unknown callers cast no doubt on the rest.
     let uncalled = uncalled_procedures(outline);
+    let bodies = uncalled.iter().filter_map(|&var| outline.top_level[var]);
+    let mut unused: HashSet<Span> = bodies
+        .flat_map(|body| subexpressions(outline.program, body))
+        .map(|expr| outline.span(expr))
+        .collect();
     if !uncalled.is_empty() {
         probed.call_with_anything(&uncalled);
         let is_open = |id: &CheckId| {
@@ -36,7 +41,12 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
         let program = lower_verified(&probed.program, Calls::Direct);
         let mut more = solve(outline, &program, &probed);
         more.retain(|id, _| is_open(id));
+        unused.extend(more.keys().map(|id| id.0));
         verdicts.extend(more);
+        // A record's procedures are spelled out at each call, so their own checks never run.
+        let names: HashSet<Span> =
+            uncalled.iter().map(|&var| outline.program.vars[var].span).collect();
+        verdicts.retain(|id, _| !names.contains(&id.0));
     }
     proof::add_library_checks(analysis, &mut verdicts);
     let mut doubts: IndexMap<CheckId, (Cause, String)> = IndexMap::new();
@@ -48,6 +58,12 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
     }
     let proven = verdicts.len() - doubts.len();
     let checks = proven + add_failures(analysis, &mut doubts);
+    doubts.retain(|id, (cause, _)| match verdicts.get(id) {
+        Some(Verdict::Doubtful(doubt)) if cause.0 != Rank::Likely && unused.contains(&id.0) => {
+            !is_up_to_callers(doubt, probed.nowhere)
+        }
+        _ => true,
+    });
     let is_error = |span: Span| analysis.errors.iter().any(|error| error.labels[0].0 == span);
     let mut groups = IndexMap::new();
     doubts.sort_keys();
@@ -77,6 +93,14 @@ pub(super) fn find(outline: &Outline, analysis: &mut Analysis) -> Findings {
 }
 
 type Cause = (Rank, String, Option<Span>);
+
+/// Whether a check of an unused procedure is in doubt only because its arguments are unknown. The
+/// kind of a number follows from those that it is computed from.
+fn is_up_to_callers(doubt: &Doubt, nowhere: Span) -> bool {
+    doubt.source == Some(nowhere)
+        || doubt.refused.is_within(Kinds::NUMBER)
+        || doubt.refused.count() > MOST_KINDS_NAMED
+}
 
 fn solve(
     outline: &Outline,
@@ -111,12 +135,7 @@ fn cause(outline: &Outline, doubt: &Doubt, nowhere: Span) -> Cause {
         _ if doubt.refused.is_empty() => {
             (rank, "counts of arguments and other conditions".to_owned(), None)
         }
-        Some(span) if span == nowhere => (
-            Rank::Unknown,
-            "the arguments of procedures that the program never calls".to_owned(),
-            None,
-        ),
-        _ if is_vague => (rank, what, None),
+        source if is_vague || source == Some(nowhere) => (rank, what, None),
         None => (rank, format!("{what}, from literal data or a rest list"), None),
         Some(span) if outline.program.is_library(span) => {
             (rank, format!("{what}, from {}", library_procedure(outline, span)), None)

@@ -25,7 +25,7 @@ pub(super) fn infer(outline: &Outline) -> Report {
             lambda.name = Some(name);
         }
     }
-    let (program, mut context) = (lower_verified(&named, Calls::Direct), Context::default());
+    let (program, mut context) = (lower_verified(&named, Calls::Direct), Context::ignoring_tests());
     let liveness = context.liveness(&program);
     let mut functions: HashMap<Name, Vec<FuncId>> = HashMap::default();
     program
