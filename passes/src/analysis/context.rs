@@ -32,8 +32,9 @@ struct Cache {
 }
 
 impl Context {
-    pub(crate) fn narrowing() -> Context {
-        Context { narrows: true, ..Context::default() }
+    /// For liveness as in the paper, which learns nothing from tests.
+    pub(crate) fn ignoring_tests() -> Context {
+        Context { ignores_tests: true, ..Context::default() }
     }
 
     pub(crate) fn flow(&mut self, program: &Program) -> Rc<Flow> {

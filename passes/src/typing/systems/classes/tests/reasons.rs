@@ -51,7 +51,7 @@ struct Judge<'a> {
 
 pub(super) fn of_all(program: &Program) -> Vec<Kept> {
     let mut kept = Vec::new();
-    let (classes, graph) = (&Classes::new(program, true), &CallGraph::new(program));
+    let (classes, graph) = (&Classes::new(program), &CallGraph::new(program));
     let choices = &choose(program, classes);
     for (id, function) in program.live_functions() {
         let judge = Judge { program, classes, graph, choices, id, function };
