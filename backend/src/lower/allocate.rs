@@ -93,7 +93,8 @@ impl Lowering<'_> {
         let (fields, pointer) = (self.unit.fields(layout), self.fetch(object));
         let contents = fields.offsets.iter().copied().zip(values.iter().copied());
         self.initialise(pointer, -(fields.tag as i32), fields.header, contents);
-        self.set_live(object, true);
+        // Only a last use ends its life, so one with none must not begin.
+        self.set_live(object, self.plan.use_counts[object] > 0);
     }
 
     fn initialise(

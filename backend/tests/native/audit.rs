@@ -65,3 +65,14 @@ fn an_object_that_outlives_its_frame() {
     assert_caught("x = call lend", lend, "global-set kept tagged", "in a frame");
     assert_caught("x = call lend", lend, "return tagged \n dead:", "in a frame");
 }
+
+#[test]
+fn an_unused_object_in_a_frame_holds_nothing() {
+    let main = format!("region-start 0 \n {NEW} \n unused = new-in-frame pair 1, tagged \n FAULT");
+    assert_caught(
+        &format!("{main} \n region-free 0"),
+        "",
+        "global-set kept tagged",
+        "a region frees",
+    );
+}
