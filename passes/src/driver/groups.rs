@@ -61,7 +61,7 @@ impl Pass {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Level, PASSES};
+    use crate::driver::pipeline::{Level, PASSES};
 
     #[test]
     fn the_groups_divide_the_passes_of_level_two() {
