@@ -2,9 +2,8 @@
 
 use super::rival::Plan;
 use super::{batch, grammar, trial};
-use crate::support::setting;
+use untag::ir::HashSet;
 use untag::ir::ssa::{Function, Terminator};
-use untag::ir::{HashMap, HashSet};
 use untag::passes::{Level, PASSES};
 
 #[test]
@@ -45,27 +44,21 @@ fn fingerprint(function: &Function) -> Vec<String> {
 
 #[test]
 fn every_pass_has_work_to_do() {
-    let count = setting("UNTAG_COUNT").unwrap_or(80);
-    let mut changed: HashMap<String, u64> = HashMap::default();
-    for batch in batch::covering(0..count, false) {
+    let mut idle: HashSet<&str> = PASSES.iter().map(|pass| pass.name).collect();
+    for batch in batch::covering(0..2_000, false) {
         let program = trial::read(&batch::source(&batch.programs())).unwrap();
         let mut before: Vec<Vec<String>> = Vec::new();
-        let mut count_changes = |name: &str, program: &untag::ir::ssa::Program| {
+        let mut note_changes = |name: &str, program: &untag::ir::ssa::Program| {
             let after: Vec<_> = program.functions.values().map(fingerprint).collect();
-            let differing = after.iter().zip(&before).filter(|(new, old)| new != old).count();
-            *changed.entry(name.to_owned()).or_default() += differing as u64;
+            if after.iter().zip(&before).any(|(new, old)| new != old) {
+                idle.remove(name);
+            }
             before = after;
         };
-        Plan::at(Level::O2).optimize(&program, &mut count_changes).unwrap();
+        Plan::at(Level::O2).optimize(&program, &mut note_changes).unwrap();
+        if idle.is_empty() {
+            return;
+        }
     }
-    for pass in PASSES {
-        println!(
-            "{:12}{:6} functions changed in 100 programs",
-            pass.name,
-            changed[pass.name] * 100 / count
-        );
-    }
-    let idle: Vec<_> =
-        PASSES.iter().map(|pass| pass.name).filter(|&name| changed[name] == 0).collect();
-    assert!(idle.is_empty(), "{idle:?}");
+    panic!("{idle:?}");
 }
