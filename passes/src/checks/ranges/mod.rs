@@ -3,14 +3,13 @@
 //! Intervals come from a few walks over each function, with widening at loops. Where they are not
 //! enough, as for an index below a length that is not constant, a bounded search proves the order.
 
-mod interval;
 mod order;
 
 use crate::analysis::Context;
 use crate::analysis::facts::branch_conditions;
+use crate::analysis::ranges::Interval;
 use crate::support::edit::for_each_function;
 use crate::support::graph::{Definitions, Scoped, Visit, dominator_walk};
-use interval::Interval;
 use order::{Order, Position};
 use untag_ir::prim::Domain;
 use untag_ir::ssa::{BlockId, Function, Inst, Op, Program, Terminator, Value, Values};

@@ -2,8 +2,8 @@
 //!
 //! Values are origins, and a claim about a tagged one says nothing unless it is a fixnum.
 
-use super::interval::Interval;
 use crate::analysis::facts::branch_conditions;
+use crate::analysis::ranges::Interval;
 use crate::support::graph::Definitions;
 use untag_ir::ssa::{BlockId, Dominators, Function, Op, Predecessors, Value};
 use untag_ir::{Constants, IdMap, Prim};

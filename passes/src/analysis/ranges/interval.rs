@@ -3,47 +3,47 @@
 use untag_ir::{FIXNUM_MAX, FIXNUM_MIN, Prim};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Interval {
-    pub(super) low: i128,
-    pub(super) high: i128,
+pub(crate) struct Interval {
+    pub(crate) low: i128,
+    pub(crate) high: i128,
 }
 
 impl Interval {
-    pub(super) const FIXNUMS: Interval =
+    pub(crate) const FIXNUMS: Interval =
         Interval { low: FIXNUM_MIN as i128, high: FIXNUM_MAX as i128 };
-    pub(super) const EMPTY: Interval =
+    pub(crate) const EMPTY: Interval =
         Interval { low: Self::FIXNUMS.high, high: Self::FIXNUMS.low };
 
-    pub(super) fn new(low: i128, high: i128) -> Interval {
+    pub(crate) fn new(low: i128, high: i128) -> Interval {
         if low > high { Interval::EMPTY } else { Interval { low, high } }
     }
 
-    pub(super) fn is_empty(self) -> bool {
+    pub(crate) fn is_empty(self) -> bool {
         self.low > self.high
     }
 
-    pub(super) fn is_within(self, other: Interval) -> bool {
+    pub(crate) fn is_within(self, other: Interval) -> bool {
         self.meet(other) == self
     }
 
-    pub(super) fn above(self, low: i128) -> Interval {
+    pub(crate) fn above(self, low: i128) -> Interval {
         Interval::new(self.low.max(low), self.high)
     }
 
-    pub(super) fn below(self, high: i128) -> Interval {
+    pub(crate) fn below(self, high: i128) -> Interval {
         Interval::new(self.low, self.high.min(high))
     }
 
-    pub(super) fn meet(self, other: Interval) -> Interval {
+    pub(crate) fn meet(self, other: Interval) -> Interval {
         self.above(other.low).below(other.high)
     }
 
-    pub(super) fn join(self, other: Interval) -> Interval {
+    pub(crate) fn join(self, other: Interval) -> Interval {
         Interval::new(self.low.min(other.low), self.high.max(other.high))
     }
 
     /// What is left for a number that differs from one in `other`.
-    pub(super) fn without(self, other: Interval) -> Interval {
+    pub(crate) fn without(self, other: Interval) -> Interval {
         match other {
             _ if other.low != other.high => self,
             _ if other.low == self.low => self.above(self.low + 1),
@@ -53,14 +53,14 @@ impl Interval {
     }
 
     /// Moves each bound that has grown to the next of a few that loops tend to stop at.
-    pub(super) fn widened(self, grown: Interval) -> Interval {
+    pub(crate) fn widened(self, grown: Interval) -> Interval {
         let low = [self.low, 0, -1, -(1 << 50)].into_iter().find(|&low| low <= grown.low);
         let high = [self.high, 1 << 24, 1 << 50].into_iter().find(|&high| high >= grown.high);
         Interval::new(low.unwrap_or(Self::FIXNUMS.low), high.unwrap_or(Self::FIXNUMS.high))
     }
 
     /// Holds the exact result of `prim` on any two numbers from `a` and `b`.
-    pub(super) fn of(prim: Prim, a: Interval, b: Interval) -> Interval {
+    pub(crate) fn of(prim: Prim, a: Interval, b: Interval) -> Interval {
         let corners = |op: fn(i128, i128) -> i128| {
             let all = [op(a.low, b.low), op(a.low, b.high), op(a.high, b.low), op(a.high, b.high)];
             all.into_iter()

@@ -1,0 +1,5 @@
+//! The ranges of integers.
+
+mod interval;
+
+pub(crate) use interval::Interval;
