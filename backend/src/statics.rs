@@ -7,7 +7,7 @@ use untag_abi::image::Meter;
 use untag_abi::memory::ENTRIES;
 use untag_abi::value::{self as abi, Class, WORD_BYTES, sized_header};
 use untag_ir::ssa::{GlobalId, LayoutId, Op, Program, ShapeId, ShapeKind, Terminator};
-use untag_ir::{ConstId, Constant, Id, IdMap, Kinds, Name};
+use untag_ir::{ConstId, Constant, Id, IdMap, Kinds, Name, Rep};
 
 #[derive(Default)]
 pub(crate) struct Statics {
@@ -68,6 +68,9 @@ impl Statics {
         }
         statics.place_globals(program, &uses, &mut data);
         statics.place_constants(program, &uses.constants, &mut data);
+        if statics.symbols.len() as u64 > most_symbols(program) {
+            return Err(Error("the program names too many symbols for its narrow ones".to_owned()));
+        }
         Ok((statics, data))
     }
 
@@ -191,6 +194,18 @@ impl Statics {
             data.set_word((self.words[id] & !abi::TAG_MASK) + index * WORD_BYTES as u64, word);
         }
     }
+}
+
+/// A narrow symbol is stored as its index.
+fn most_symbols(program: &Program) -> u64 {
+    let insts = program.functions.values().flat_map(|function| function.insts());
+    let of_vectors = insts.filter_map(|inst| match inst.op {
+        Op::NewNarrow(format) | Op::MakeNarrow(format) => Some(format),
+        _ => None,
+    });
+    let of_fields = program.layouts.ids().flat_map(|id| program.narrow_fields[id].iter().flatten());
+    let formats = of_vectors.chain(of_fields.copied()).filter(|format| format.rep() == Rep::Symbol);
+    formats.map(|format| 1 << (8 * format.bytes())).min().unwrap_or(u64::MAX)
 }
 
 fn parts(constant: &Constant) -> Vec<ConstId> {

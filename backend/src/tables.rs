@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::code::Call;
 use crate::data::Data;
+use crate::fields::format_of;
 use crate::text::Text;
 use crate::unit::Unit;
 use std::collections::BTreeSet;
@@ -80,16 +81,20 @@ impl<'a> Writer<'a> {
     fn printed_fields(&mut self, unit: &Unit, shape: ShapeId) -> u32 {
         let (names, layouts) = (&self.program.printed_fields[shape], &self.program.layouts);
         let made = &unit.statics.record_layouts[shape];
+        let storage = |layout| (&layouts[layout], &self.program.narrow_fields[layout]);
         let is_only =
-            |&&first: &&LayoutId| made.iter().all(|&other| layouts[other] == layouts[first]);
+            |&&first: &&LayoutId| made.iter().all(|&other| storage(other) == storage(first));
         let Some(&layout) = made.first().filter(is_only).filter(|_| !names.is_empty()) else {
             return 0;
         };
-        let fields = names.iter().zip(&layouts[layout].fields).zip(&unit.fields(layout).offsets);
-        let row = |((&name, rep), &offset): ((&Name, &Rep), &i32)| FieldRow {
+        let fields = (0..).zip(names).zip(&layouts[layout].fields);
+        let row = |((field, &name), rep): ((u32, &Name), &Rep)| FieldRow {
             name: self.name(Some(name)),
-            offset: offset as u32,
+            offset: unit.fields(layout).offsets[field as usize] as u32,
             stored_as: match rep {
+                _ if let Some(narrow) = self.program.narrow_field(layout, field) => {
+                    format_of(narrow).0.into()
+                }
                 Rep::Int => stored::INTEGER,
                 Rep::Float => stored::DOUBLE,
                 Rep::Bool => stored::BOOLEAN,

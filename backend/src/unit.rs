@@ -24,7 +24,7 @@ pub(crate) struct Unit<'a> {
 impl<'a> Unit<'a> {
     pub fn new(cut: &'a Cut, options: &Options) -> Result<(Unit<'a>, Data), Error> {
         let (program, run_once) = (&*cut.program, &cut.run_once);
-        let fields = program.layouts.values().map(|layout| Fields::new(program, layout));
+        let fields = program.layouts.ids().map(|layout| Fields::new(program, layout));
         let fields = fields.collect::<Result<_, _>>()?;
         let (statics, data) = Statics::new(program, options)?;
         let isas = Isas::new(options)?;

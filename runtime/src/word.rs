@@ -6,6 +6,7 @@
 
 use std::slice;
 use untag_abi::image::{FieldRow, stored};
+use untag_abi::narrow::{self, Format};
 use untag_abi::value::{self as abi, Class};
 
 /// A tagged value. If it is a pointer, its object is alive.
@@ -38,6 +39,7 @@ pub enum View<'a> {
     Vector(&'a [Word]),
     IntVector(&'a [i64]),
     FloatVector(&'a [f64]),
+    NarrowVector(Format, &'a [u8]),
     String(&'a [char]),
     Bytevector(&'a [u8]),
     Procedure {
@@ -80,6 +82,11 @@ impl Word {
 
     pub const fn symbol(index: usize) -> Word {
         Word(abi::immediate(abi::SYMBOL_BYTE, index as u64))
+    }
+
+    /// The value that `stored` begins with. A narrow format holds no pointer.
+    pub fn narrow(format: Format, stored: &[u8]) -> Word {
+        Word(format.decode(stored) & !1)
     }
 
     pub const fn is_pointer(self) -> bool {
@@ -171,6 +178,10 @@ impl Word {
         // SAFETY: the header gives the type and the number of what follows it.
         unsafe {
             let header = *self.address();
+            if header as u8 == narrow::CLASS {
+                let contents = self.elements(narrow::content_bytes(header));
+                return View::NarrowVector(Format::of(header), contents);
+            }
             let length = (header >> abi::PAYLOAD_SHIFT) as usize;
             let shape = (header as u32 >> abi::PAYLOAD_SHIFT) as usize;
             let bignum = |negative| View::Bignum { negative, magnitude: self.elements(length) };
@@ -201,8 +212,15 @@ impl Word {
     /// # Safety
     /// `row` is of the shape of this record.
     pub(crate) unsafe fn record_field(self, row: &FieldRow) -> Result<Word, View<'static>> {
-        // SAFETY: every record of a shape that has rows is laid out as they say.
-        let bits = unsafe { *self.address().byte_add(row.offset as usize) };
+        let place = self.address().wrapping_byte_add(row.offset as usize);
+        if row.stored_as > stored::CHARACTER {
+            let format = Format(row.stored_as as u8);
+            // SAFETY: every record of a shape that has rows is laid out as they say.
+            let stored = unsafe { slice::from_raw_parts(place.cast(), format.bytes()) };
+            return Ok(Word::narrow(format, stored));
+        }
+        // SAFETY: as above, and any other field is a whole word.
+        let bits = unsafe { *place };
         Err(match row.stored_as {
             stored::INTEGER => View::Fixnum(bits as i64),
             stored::DOUBLE => View::Flonum(f64::from_bits(bits)),

@@ -5,6 +5,7 @@ use super::messages::{self, Failure, Outcome};
 use anstyle::Style;
 use std::fmt::Write;
 use untag::ir::Sources;
+use untag::measure::{self, Stored};
 use untag::passes::systems::{self, Options, Report, System};
 
 const EXAMPLES: &str = "\
@@ -27,7 +28,7 @@ enum SystemName {
     Safety,
     /// The tags and checks that the tagging optimisation leaves
     Coercions,
-    /// Classes of values that must share a representation
+    /// Classes of values that must share a representation, and the layouts that -O2 chooses
     Repr,
     /// Classes of objects that may be the same
     Alias,
@@ -84,6 +85,10 @@ pub fn run(args: Args) -> Outcome {
     options.check = check::options();
     let report = systems::infer(&program, system, &options).map_err(Failure::new)?;
     messages::print(&render(&report, &program.sources))?;
+    if system == System::Repr {
+        let layouts = measure::layouts(&program, &Default::default()).map_err(Failure::new)?;
+        messages::print(&render_layouts(&layouts, &program.sources))?;
+    }
     messages::report(&report.rejections, &program.sources);
     if report.rejections.is_empty() { Ok(()) } else { Err(Failure::rejected()) }
 }
@@ -104,6 +109,18 @@ fn render(report: &Report, sources: &Sources) -> String {
     }
     for note in &report.notes {
         let _ = writeln!(text, "{bold}note{bold:#}: {note}");
+    }
+    text
+}
+
+fn render_layouts(layouts: &[Stored], sources: &Sources) -> String {
+    let (mut text, bold) = (String::new(), Style::new().bold());
+    for Stored { spans, layout, causes, .. } in layouts {
+        let places: Vec<String> = spans.iter().map(|&span| check::place(span, sources)).collect();
+        let _ = writeln!(text, "{bold}layout {layout}{bold:#}\n  made at {}", places.join(", "));
+        for cause in causes {
+            let _ = writeln!(text, "  {cause}");
+        }
     }
     text
 }

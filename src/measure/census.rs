@@ -60,7 +60,9 @@ fn plain(inst: &Inst, function: &Function) -> Option<(Category, usize)> {
         Op::Prim(Prim::FxAddOverflows | Prim::FxSubOverflows | Prim::FxMulOverflows) => {
             Category::Overflow
         }
-        Op::New(_) | Op::NewVector(_) => return Some((Category::Allocation, 1 + inst.args.len())),
+        Op::New(_) | Op::NewVector(_) | Op::NewNarrow(_) => {
+            return Some((Category::Allocation, 1 + inst.args.len()));
+        }
         Op::NewInFrame(_) => return Some((Category::Allocation, 0)),
         Op::Set(layout, 1) if layout == Program::pair_layout() => {
             return Some((Category::Allocation, 0));

@@ -7,6 +7,7 @@
 //! | the machine instructions of one build, and its collector's work | [`cost`] |
 //! | what `-O2` removes from `-O1`, and by which passes | [`compare`] |
 //! | what became of each check and allocation in the source | [`explain`] |
+//! | the layout of each class of objects | [`layouts`] |
 //! | time and peak memory, beside other builds and other systems | [`race`] |
 //!
 //! ```
@@ -33,6 +34,7 @@ mod credit;
 mod findings;
 mod history;
 mod input;
+mod layouts;
 mod process;
 mod profile;
 mod race;
@@ -46,6 +48,7 @@ pub use credit::Credit;
 pub use findings::{Fate, Finding};
 pub use history::Subject;
 pub use input::Input;
+pub use layouts::{Stored, layouts};
 pub use profile::{Line, Profile, Reason, Totals};
 pub use race::{Entrant, Sample, Schedule, race};
 pub use ratio::Ratio;

@@ -8,11 +8,12 @@ use super::operands::Encoding;
 use super::plan::{Plan, Safepoint};
 use crate::fields::vector_class;
 use crate::routine::Routine;
+use crate::unit::Unit;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{self, InstBuilder, types::I64};
 use untag_abi::memory::NURSERY_LIMIT;
-use untag_abi::value::{self as abi, WORD_BYTES};
-use untag_ir::ssa::{Elements, Inst, LayoutId, Op, Value};
+use untag_abi::value::{self as abi, Class, WORD_BYTES};
+use untag_ir::ssa::{Elements, Inst, LayoutId, Narrow, Op, Value};
 
 const WORD: i32 = WORD_BYTES as i32;
 /// The longest vector that is filled by straight-line code, and by an inline loop.
@@ -21,9 +22,18 @@ const MAX_INLINE_LENGTH: u64 = 128;
 /// How many of the latest objects a store can know to be young.
 const MAX_YOUNG: usize = 32;
 
+/// A value, with its offset in a new object and how it is stored there.
+type Placed = (i32, Option<Narrow>, Value);
+
+fn placed(unit: &Unit, layout: LayoutId, values: &[Value]) -> impl Iterator<Item = Placed> {
+    let fields = (0..).zip(&unit.fields(layout).offsets).zip(values);
+    fields
+        .map(move |((at, &offset), &value)| (offset, unit.program.narrow_field(layout, at), value))
+}
+
 /// Whether `inst` can run while the allocation pointer lags behind the objects that were made.
 pub(super) fn can_come_between(plan: &Plan, inst: &Inst) -> bool {
-    match inst.op {
+    match inst.op.widened() {
         Op::New(_) | Op::NewVector(_) | Op::Const(_) | Op::Get(..) | Op::GlobalGet(_) => true,
         Op::Tag | Op::Untag => plan.safepoint(inst) == Safepoint::Never,
         _ => false,
@@ -32,7 +42,7 @@ pub(super) fn can_come_between(plan: &Plan, inst: &Inst) -> bool {
 
 impl Lowering<'_> {
     /// The allocation pointer, with room after it.
-    fn pointer_with_room(&mut self) -> ir::Value {
+    pub(super) fn pointer_with_room(&mut self) -> ir::Value {
         let pointer = self.at().ins().get_pinned_reg(I64);
         if std::mem::replace(&mut self.state.has_room, true) {
             return pointer;
@@ -67,22 +77,22 @@ impl Lowering<'_> {
 
     pub(super) fn new_object(&mut self, layout: LayoutId, values: &[Value]) -> ir::Value {
         let fields = self.unit.fields(layout);
-        let contents = fields.offsets.iter().copied().zip(values.iter().copied());
+        let contents = placed(self.unit, layout, values);
         self.new_with(fields.header, fields.tag, fields.bytes(), contents)
     }
 
     pub(super) fn new_vector(&mut self, elements: Elements, values: &[Value]) -> ir::Value {
         let header = abi::sized_header(vector_class(elements), values.len() as u64);
-        let contents = (1..).map(|index| index * WORD).zip(values.iter().copied());
+        let contents = (1..).zip(values).map(|(index, &value)| (index * WORD, None, value));
         self.new_with(Some(header), abi::VECTOR_TAG, (values.len() as i32 + 1) * WORD, contents)
     }
 
-    fn new_with(
+    pub(super) fn new_with(
         &mut self,
         header: Option<u64>,
         tag: u64,
         bytes: i32,
-        contents: impl Iterator<Item = (i32, Value)>,
+        contents: impl Iterator<Item = Placed>,
     ) -> ir::Value {
         let (base, start) = self.reserve(bytes);
         self.initialise(base, start, header, contents);
@@ -91,7 +101,7 @@ impl Lowering<'_> {
 
     pub(super) fn new_in_frame(&mut self, layout: LayoutId, values: &[Value], object: Value) {
         let (fields, pointer) = (self.unit.fields(layout), self.fetch(object));
-        let contents = fields.offsets.iter().copied().zip(values.iter().copied());
+        let contents = placed(self.unit, layout, values);
         self.initialise(pointer, -(fields.tag as i32), fields.header, contents);
         // Only a last use ends its life, so one with none must not begin.
         self.set_live(object, self.plan.use_counts[object] > 0);
@@ -102,14 +112,14 @@ impl Lowering<'_> {
         base: ir::Value,
         start: i32,
         header: Option<u64>,
-        contents: impl Iterator<Item = (i32, Value)>,
+        contents: impl Iterator<Item = Placed>,
     ) {
         if let Some(header) = header {
             let header = self.word(header);
             self.store(base, start, header);
         }
-        for (offset, value) in contents {
-            let value = self.get(value);
+        for (offset, format, value) in contents {
+            let value = self.narrowed(format, value);
             self.store(base, start + offset, value);
         }
     }
@@ -133,8 +143,19 @@ impl Lowering<'_> {
             // The collector may scan the vector before it is filled.
             None => self.word(0),
         };
+        self.make_words(vector_class(elements), start, [count, bytes], fill)
+    }
+
+    /// A vector of `count` words that take `bytes`, at `start` if it is short.
+    pub(super) fn make_words(
+        &mut self,
+        class: Class,
+        start: ir::Value,
+        [count, bytes]: [ir::Value; 2],
+        fill: ir::Value,
+    ) -> ir::Value {
         self.release_operands();
-        let class = vector_class(elements) as u64;
+        let class = class as u64;
         let is_short = self.compare(IntCC::UnsignedLessThanOrEqual, count, MAX_INLINE_LENGTH);
         let short = |this: &mut Self| {
             let header = this.at().ins().ishl_imm_u(count, i64::from(abi::PAYLOAD_SHIFT));

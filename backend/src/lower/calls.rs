@@ -79,11 +79,12 @@ impl Lowering<'_> {
         self.get_all(&kept)
     }
 
-    /// `site` is the high half of the count.
+    /// `result` is that of a closure, and `site` is the high half of the count.
     fn prepare(
         &mut self,
         callee: Callee,
         args: &[Value],
+        result: Rep,
         site: u64,
     ) -> (Destination, Vec<ir::Value>) {
         let function = self.function;
@@ -102,7 +103,10 @@ impl Lowering<'_> {
         if let Some(count) = count {
             registers.insert(1, self.word(count | site << TAIL_SITE_SHIFT));
         }
-        let signature = || of_words(CallConv::Tail, registers.len(), 1);
+        let types = registers.iter().map(|&register| self.clif.function.dfg.value_type(register));
+        let params: Vec<AbiParam> = types.map(AbiParam::new).collect();
+        let returns = vec![AbiParam::new(machine_type(result))];
+        let signature = || Signature { params, returns, call_conv: CallConv::Tail };
         let unit = self.unit;
         let destination = match callee {
             Callee::Direct(id) => Destination::Known(
@@ -134,7 +138,8 @@ impl Lowering<'_> {
     }
 
     pub(super) fn call(&mut self, callee: Callee, args: &[Value], results: &[Value]) {
-        let (destination, args) = self.prepare(callee, args, 0);
+        let result = results.first().map_or(Rep::Dyn, |&result| self.function.rep(result));
+        let (destination, args) = self.prepare(callee, args, result, 0);
         self.release_operands();
         self.send_all_home();
         let call = self.safepoint(|this| match destination {
@@ -151,7 +156,8 @@ impl Lowering<'_> {
 
     pub(super) fn tail_call(&mut self, callee: Callee, args: &[Value]) {
         self.assert_arity(callee, args);
-        match self.prepare(callee, args, self.site.index() as u64 + 1) {
+        let result = self.function.returns.first().copied().unwrap_or(Rep::Dyn);
+        match self.prepare(callee, args, result, self.site.index() as u64 + 1) {
             (Destination::Known(callee), args) => self.at().ins().return_call(callee, &args),
             (Destination::Computed(signature, code), args) => {
                 self.at().ins().return_call_indirect(signature, code, &args)

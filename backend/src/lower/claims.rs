@@ -1,15 +1,15 @@
 //! In a paranoid program, tests at run time what the IR only promises.
 
 use super::Lowering;
-use crate::fields::vector_class;
+use crate::fields::{format_of, vector_class};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::{
     self, InstBuilder,
-    types::{I8, I64},
+    types::{I8, I16, I64},
 };
 use untag_abi::value as abi;
 use untag_ir::prim::Domain;
-use untag_ir::ssa::{Callee, Elements, Inst, LayoutId, Op, Test, Value};
+use untag_ir::ssa::{Callee, Elements, Inst, LayoutId, Narrow, Op, Test, Value};
 use untag_ir::{Kinds, Prim, Rep};
 
 const VIOLATION: &str = "untag_violation";
@@ -38,6 +38,9 @@ impl Lowering<'_> {
 
     /// The operands are what the instruction's caller owes.
     pub(super) fn assert_operands(&mut self, inst: &Inst) {
+        if self.unit.options.paranoid || self.unit.options.audit {
+            self.assert_all_fit(inst);
+        }
         if !self.unit.options.paranoid {
             return;
         }
@@ -48,6 +51,11 @@ impl Lowering<'_> {
             }
             (Op::Get(layout, _) | Op::Set(layout, _), &[object, ..]) => {
                 self.assert_layout(layout, object)
+            }
+            (Op::NarrowGet(format) | Op::NarrowSet(format), &[vector, index, ..]) => {
+                let length = self.narrow_length(vector);
+                self.assert_below(index, length);
+                self.assert_format(format, vector);
             }
             (Op::VectorGet(elements) | Op::VectorSet(elements), &[vector, index, ..]) => {
                 self.assert_index(vector, index);
@@ -89,7 +97,12 @@ impl Lowering<'_> {
     }
 
     fn assert_index(&mut self, sequence: Value, index: Value) {
-        let (length, index) = (self.length(sequence), self.get(index));
+        let length = self.length(sequence);
+        self.assert_below(index, length);
+    }
+
+    fn assert_below(&mut self, index: Value, length: ir::Value) {
+        let index = self.get(index);
         let is_inside = self.at().ins().icmp(IntCC::UnsignedLessThan, index, length);
         self.assert(is_inside, "an index was thought to be in range", index);
     }
@@ -101,6 +114,39 @@ impl Lowering<'_> {
             self.at().ins().icmp_imm_u(IntCC::Equal, class, vector_class(elements) as i64);
         let message = format!("a vector was thought to have {} elements", elements.rep());
         self.assert(is_right, &message, vector);
+    }
+
+    fn assert_format(&mut self, format: Narrow, vector: Value) {
+        let vector = self.get(vector);
+        let header = self.load(I16, vector, -(abi::VECTOR_TAG as i32));
+        let header = self.at().ins().uextend(I64, header);
+        let is_right = self.equals(header, format_of(format).header(0));
+        let message = format!("a vector was thought to have {} elements", format.name());
+        self.assert(is_right, &message, vector);
+    }
+
+    /// Each value that `inst` stores in less than a word would be loaded as it is.
+    fn assert_all_fit(&mut self, inst: &Inst) {
+        let program = self.unit.program;
+        for (index, &value) in (0..).zip(&inst.args) {
+            let format = match (inst.op, index) {
+                (Op::New(layout) | Op::NewInFrame(layout), _) => {
+                    program.narrow_field(layout, index)
+                }
+                (Op::Set(layout, field), 1) => program.narrow_field(layout, field),
+                (Op::NewNarrow(format), _)
+                | (Op::MakeNarrow(format), 1)
+                | (Op::NarrowSet(format), 2) => Some(format),
+                _ => None,
+            };
+            if let Some(format) = format {
+                let (word, stored) = (self.get(value), self.narrowed(Some(format), value));
+                let loaded = self.extended(format, stored);
+                let fits = self.at().ins().icmp(IntCC::Equal, word, loaded);
+                let shown = if format.rep() == Rep::Bool { self.word(0) } else { word };
+                self.assert(fits, &format!("a value was thought to fit {}", format.name()), shown);
+            }
+        }
     }
 
     fn assert_among(&mut self, word: ir::Value, kinds: Kinds, claim: &str) {

@@ -18,13 +18,21 @@ const PACKED_ELEMENTS: i32 = WORD_BYTES as i32 - abi::OBJECT_TAG as i32;
 
 impl Lowering<'_> {
     pub(super) fn get_field(&mut self, layout: LayoutId, field: u32, object: Value) -> ir::Value {
-        let ty = machine_type(self.unit.program.layouts[layout].fields[field as usize]);
-        let object = self.get(object);
-        self.load(ty, object, self.unit.fields(layout).displacement(field))
+        let (program, object) = (self.unit.program, self.get(object));
+        let offset = self.unit.fields(layout).displacement(field);
+        match program.narrow_field(layout, field) {
+            Some(format) => self.load_narrow(format, object, offset),
+            None => self.load(
+                machine_type(program.layouts[layout].fields[field as usize]),
+                object,
+                offset,
+            ),
+        }
     }
 
     pub(super) fn set_field(&mut self, layout: LayoutId, field: u32, object: Value, value: Value) {
-        let (base, word) = (self.get(object), self.get(value));
+        let format = self.unit.program.narrow_field(layout, field);
+        let (base, word) = (self.get(object), self.narrowed(format, value));
         let offset = self.unit.fields(layout).displacement(field);
         self.write_barrier((object, base), (value, word), base, offset);
         self.store(base, offset, word);

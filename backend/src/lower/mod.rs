@@ -11,6 +11,7 @@ mod homes;
 mod integers;
 mod liveness;
 mod memory;
+mod narrow;
 mod operands;
 mod plan;
 mod predicates;
@@ -152,6 +153,12 @@ impl Lowering<'_> {
             }
             Op::Get(layout, field) => Some(self.get_field(layout, field, args[0]).into()),
             Op::VectorGet(elements) => Some(self.get_element(elements, args[0], args[1]).into()),
+            Op::NewNarrow(format) => Some(self.new_narrow(format, args).into()),
+            Op::MakeNarrow(format) => {
+                Some(self.make_narrow(format, args[0], args.get(1).copied()).into())
+            }
+            Op::NarrowGet(format) => Some(self.get_narrow(format, args[0], args[1]).into()),
+            Op::NarrowLength => Some(self.narrow_length(args[0]).into()),
             Op::GlobalGet(global) => Some(self.get_global(global).into()),
             _ => return self.lower_effect(inst),
         };
@@ -172,6 +179,7 @@ impl Lowering<'_> {
             Op::CheckRange => self.check_range(args[0], args[1]),
             Op::Set(layout, field) => self.set_field(layout, field, args[0], args[1]),
             Op::VectorSet(_) => self.set_element(args[0], args[1], args[2]),
+            Op::NarrowSet(format) => self.set_narrow(format, args[0], args[1], args[2]),
             Op::GlobalSet(global) => self.set_global(global, args[0]),
             Op::Call(callee) => self.call(callee, args, &inst.results),
             Op::NewInFrame(layout) => self.new_in_frame(layout, args, inst.results[0]),

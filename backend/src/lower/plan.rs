@@ -142,7 +142,7 @@ impl<'a> Plan<'a> {
     }
 
     pub fn safepoint(&self, inst: &Inst) -> Safepoint {
-        match inst.op {
+        match inst.op.widened() {
             Op::New(_) | Op::NewVector(_) | Op::MakeVector(_) => Safepoint::BeforeOperands,
             Op::Call(_) => Safepoint::AfterOperands,
             Op::Tag if self.function.rep(inst.args[0]) == Rep::Float => Safepoint::AfterOperands,

@@ -2,7 +2,7 @@
 //!
 //! Each variant's comment gives its operands and results. `T` is any untagged representation.
 
-use super::{BlockId, FuncId, GlobalId, LayoutId, ShapeId, SiteId, Value};
+use super::{BlockId, FuncId, GlobalId, LayoutId, Narrow, ShapeId, SiteId, Value};
 use crate::{ConstId, Kinds, Name, Prim, Rep};
 use smallvec::SmallVec;
 
@@ -55,6 +55,16 @@ pub enum Op {
     VectorGet(Elements),
     /// `vector, int, element ->`. The index is known to be in range.
     VectorSet(Elements),
+    /// As `NewVector`, for a narrow vector. Only the operations with the same format may be given one.
+    NewNarrow(Narrow),
+    /// As `MakeVector`, for a narrow vector.
+    MakeNarrow(Narrow),
+    /// As `VectorGet`, for a narrow vector.
+    NarrowGet(Narrow),
+    /// As `VectorSet`, for a narrow vector.
+    NarrowSet(Narrow),
+    /// `vector -> int`. The length of a narrow vector, of any format.
+    NarrowLength,
     GlobalGet(GlobalId),
     GlobalSet(GlobalId),
     Call(Callee),
@@ -107,7 +117,8 @@ pub enum Callee {
     Direct(FuncId),
     /// `fun, dyn... -> dyn`. Checks the number of arguments.
     Closure,
-    /// As `Closure`, when the first clause is known to take exactly this many arguments.
+    /// As `Closure`, when the first clause is known to take exactly this many arguments. They and
+    /// the result have the representations of that clause's function, which need not be `dyn`.
     Exact,
     /// `fun, dyn -> dyn`. The arguments are the elements of a proper list.
     Apply,
@@ -136,7 +147,7 @@ impl Op {
     /// a size that its operands give.
     pub fn makes_object(self) -> bool {
         matches!(
-            self,
+            self.widened(),
             Op::New(_)
                 | Op::NewInFrame(_)
                 | Op::NewVector(_)

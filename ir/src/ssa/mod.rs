@@ -7,13 +7,15 @@
 //!   other predecessor, so what the test showed holds wherever that block dominates.
 //! - Nothing jumps to the entry block.
 //! - A function that a [`Clause`] names takes its closure and tagged arguments, and returns one
-//!   tagged value. A tail call's callee returns what its caller returns.
+//!   tagged value, unless only [`Callee::Exact`] calls reach it.
+//! - A tail call's callee returns what its caller returns.
 
 mod dominators;
 mod function;
 mod inst;
 mod live;
 mod loops;
+mod narrow;
 mod shape;
 mod signature;
 mod site;
@@ -25,6 +27,7 @@ pub use function::{Block, BlockId, Function, Predecessors, Value, ValueData};
 pub use inst::{Callee, Elements, Inst, Op, Purpose, Terminator, Test, Values};
 pub use live::Live;
 pub use loops::{Loop, Loops};
+pub use narrow::Narrow;
 pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
 pub use site::{Site, SiteId, Sites};
 pub use verify::{VerifyError, verify};
@@ -46,6 +49,8 @@ pub struct Program {
     /// the shape can be printed, all of them have one layout, which has every field.
     pub printed_fields: IdMap<ShapeId, Vec<Name>>,
     pub layouts: Arena<LayoutId, Layout>,
+    /// For each field of a layout, how it is stored if in less than a word. It may be empty.
+    pub narrow_fields: IdMap<LayoutId, Vec<Option<Narrow>>>,
     pub globals: Arena<GlobalId, Global>,
     /// A function that was removed keeps its id and has no blocks.
     pub functions: Arena<FuncId, Function>,
@@ -80,6 +85,7 @@ impl Program {
             shapes,
             printed_fields: IdMap::default(),
             layouts,
+            narrow_fields: IdMap::default(),
             globals: Arena::default(),
             functions,
             main,

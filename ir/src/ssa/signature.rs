@@ -67,9 +67,15 @@ pub(super) fn of_op(
         Op::MakeVector(elements) => gives([Int, elements.rep()], Vector),
         Op::VectorGet(elements) => gives([Vector, Int], elements.rep()),
         Op::VectorSet(elements) => takes(&[Vector, Int, elements.rep()], &[]),
+        Op::NewNarrow(format) => gives(args.iter().map(|_| format.rep()), Vector),
+        Op::MakeNarrow(_) if args.len() == 1 => gives([Int], Vector),
+        Op::MakeNarrow(format) => gives([Int, format.rep()], Vector),
+        Op::NarrowGet(format) => gives([Vector, Int], format.rep()),
+        Op::NarrowSet(format) => takes(&[Vector, Int, format.rep()], &[]),
+        Op::NarrowLength => gives([Vector], Int),
         Op::GlobalGet(id) => gives([], global(id)?),
         Op::GlobalSet(id) => takes(&[global(id)?], &[]),
-        Op::Call(callee) => of_call(program, callee, args.len()),
+        Op::Call(callee) => of_call(program, callee, args, result),
         Op::Forget(id, index) => match field(program, id, index)? {
             [of, Dyn] => takes(&[of], &[]),
             _ => Err("only a tagged field can be forgotten".to_owned()),
@@ -87,10 +93,19 @@ pub(super) fn result_kinds(program: &Program, op: Op) -> Option<Kinds> {
     }
 }
 
-pub(super) fn of_call(program: &Program, callee: Callee, args: usize) -> Result<Signature, String> {
+pub(super) fn of_call(
+    program: &Program,
+    callee: Callee,
+    args: &[Rep],
+    result: Option<Rep>,
+) -> Result<Signature, String> {
     let tagged = match callee {
         Callee::Direct(id) => return of_function(program, id),
-        Callee::Closure | Callee::Exact => args.saturating_sub(1),
+        Callee::Exact => {
+            let rest = args.iter().skip(1).copied();
+            return gives(std::iter::once(Rep::Procedure).chain(rest), result.unwrap_or(Rep::Dyn));
+        }
+        Callee::Closure => args.len().saturating_sub(1),
         Callee::Apply => 1,
         Callee::WithContinuation => 0,
     };

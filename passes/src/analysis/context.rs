@@ -6,6 +6,7 @@
 use super::classes::Classes;
 use super::flow::{self, Flow};
 use super::liveness::Liveness;
+use super::ranges::Ranges;
 use std::rc::Rc;
 use untag_ir::IdMap;
 use untag_ir::ssa::{FuncId, Program};
@@ -17,6 +18,8 @@ pub(crate) struct Context {
     pub(crate) simplified: IdMap<FuncId, u64>,
     /// Says where an analysis ran out of budget and widened.
     pub(crate) notes: Vec<String>,
+    /// The pass that ran last found nothing to do, so those that follow it up need not run.
+    pub(crate) was_idle: bool,
     cache: Cache,
 }
 
@@ -45,6 +48,11 @@ impl Context {
         self.cache.classes.get_or_insert_with(|| Rc::new(Classes::new(program))).clone()
     }
 
+    /// No two passes in a row ask for these, so they are not kept.
+    pub(crate) fn ranges(&mut self, program: &Program) -> Ranges {
+        Ranges::new(program, &self.classes(program))
+    }
+
     pub(crate) fn liveness(&mut self, program: &Program) -> Rc<Liveness> {
         let edited = std::mem::take(&mut self.cache.edited);
         let known = self.cache.liveness.take().and_then(Rc::into_inner);
@@ -64,6 +72,12 @@ impl Context {
             (cache.flow, cache.classes) = (None, None);
         }
         cache.is_accounted_for = true;
+    }
+
+    /// Says that the pass has changed nothing.
+    pub(crate) fn stayed_idle(&mut self) {
+        self.was_idle = true;
+        self.only_edited([]);
     }
 
     /// To be called after each change to the program, before the next question about it.

@@ -89,7 +89,7 @@ fn move_down(
         note_uses(&mut needed_by, function.blocks[id].end.args(), id);
         let (mut staying, mut is_before_call) = (Vec::new(), false);
         for inst in std::mem::take(&mut function.blocks[id].insts).into_iter().rev() {
-            let is_movable = match inst.op {
+            let is_movable = match inst.op.widened() {
                 Op::Tag | Op::Untag | Op::New(_) | Op::NewVector(_) => true,
                 Op::Get(layout, field) => !assigned.contains(&(layout, field)),
                 _ => false,

@@ -64,7 +64,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
 impl Aliases<'_> {
     /// For a load or a store.
     fn location(&self, id: FuncId, inst: &Inst) -> Option<Location> {
-        let slot = match inst.op {
+        let slot = match inst.op.widened() {
             Op::Get(layout, field) | Op::Set(layout, field) => Slot::Field(layout, field),
             Op::VectorGet(_) | Op::VectorSet(_) => Slot::Element,
             Op::GlobalGet(global) | Op::GlobalSet(global) => return Some(Location::Global(global)),

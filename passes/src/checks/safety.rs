@@ -6,7 +6,7 @@
 use crate::analysis::Context;
 use crate::analysis::flow::{Arity, Flow, Place, Set};
 use crate::support::edit::{Builder, for_each_function, split_block};
-use crate::support::graph::{call_at, set_callee};
+use crate::support::graph::{call_at, can_enter, set_callee};
 use untag_ir::ssa::{
     BlockId, Callee, Clause, FuncId, Function, Inst, Op, Program, Purpose, ShapeId, Terminator,
     Test, Values,
@@ -15,6 +15,8 @@ use untag_ir::{Constant, HashMap, HashSet, Prim, Rep};
 
 /// More callees than this cost more in tests than an indirect call does.
 const MAX_TARGETS: usize = 3;
+/// The longest list that `apply` is spelled out for.
+const MAX_SPREAD: usize = 8;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let flow = context.flow(program);
@@ -73,13 +75,28 @@ impl Rewriter<'_> {
     fn rewrite(&mut self, program: &mut Program, function: &mut Function, place: Place) {
         let block = &mut function.blocks[place.block];
         if let Some((callee, args)) = call_at(block, place.index) {
+            let callees = || self.flow.operand(place, 0);
             let count = match callee {
                 Callee::Direct(_) => return,
-                Callee::Apply => None,
+                Callee::Apply => {
+                    match self.flow.list_length(self.flow.operand(place, 1), MAX_SPREAD) {
+                        Some(count) => {
+                            let place = spread(program, function, place, count);
+                            return self.call(
+                                program,
+                                function,
+                                place,
+                                Callee::Closure,
+                                (callees(), Some(count)),
+                            );
+                        }
+                        None => None,
+                    }
+                }
                 Callee::WithContinuation => Some(1),
                 Callee::Closure | Callee::Exact => Some(args.len() - 1),
             };
-            return self.call(program, function, place, callee, count);
+            return self.call(program, function, place, callee, (callees(), count));
         }
         let Some(inst) = block.insts.get_mut(place.index) else { return };
         let mut fold = |inst: &mut Inst, constant: Constant| {
@@ -122,16 +139,21 @@ impl Rewriter<'_> {
         function: &mut Function,
         place: Place,
         callee: Callee,
-        count: Option<usize>,
+        (callees, count): IndirectCall,
     ) {
         let block = &function.blocks[place.block];
-        let callees = self.flow.operand(place, 0);
+        let (args, results) = match block.insts.get(place.index) {
+            Some(call) => (&call.args[..], vec![function.rep(call.results[0])]),
+            None => (block.end.args(), function.returns.clone()),
+        };
         let is_plain = matches!(callee, Callee::Closure | Callee::Exact);
         let limit = if block.is_cold { 1 } else { MAX_TARGETS };
         let target = |shape: ShapeId| {
-            let clause =
-                program.shapes[shape].clause_for(count?).filter(|c| c.function.is_some())?;
-            Some((shape, *clause))
+            let clause = program.shapes[shape].clause_for(count?)?;
+            let target = clause.function?;
+            let target =
+                if target == place.function { &*function } else { &program.functions[target] };
+            can_enter(target, clause, function, args, &results).then_some((shape, *clause))
         };
         let targets: Option<Vec<(ShapeId, Clause)>> =
             self.flow.closures(callees).take(limit + 1).map(target).collect();
@@ -185,16 +207,42 @@ impl Rewriter<'_> {
             let callee = builder.bind_clause(clause, &mut args).unwrap_or(Callee::Closure);
             match after {
                 Some(after) => {
-                    let results = builder.call(callee, &args, &[Rep::Dyn]);
-                    let known = builder.function.kinds(builder.function.blocks[after].params[0]);
-                    builder.function.values[results[0]].kinds &= known;
-                    builder.jump(after, &results);
+                    let data = builder.function.values[builder.function.blocks[after].params[0]];
+                    let result = builder.value_among(Op::Call(callee), &args, data.rep, data.kinds);
+                    builder.jump(after, &[result]);
                 }
                 None => builder.end(Terminator::TailCall(callee, args)),
             }
             builder.block = other.unwrap_or(builder.block);
         }
     }
+}
+
+/// Turns an `apply` to a list of `count` elements into a plain call, and returns its new place.
+fn spread(program: &mut Program, function: &mut Function, place: Place, count: usize) -> Place {
+    let mut builder = Builder::new(function, &mut program.constants, place.block);
+    let block = &mut builder.function.blocks[place.block];
+    let mut later = block.insts.split_off(place.index);
+    let (callee, mut list) = match later.first() {
+        Some(call) => (call.args[0], call.args[1]),
+        None => (block.end.args()[0], block.end.args()[1]),
+    };
+    let mut args = Values::from_slice(&[callee]);
+    for _ in 0..count {
+        let pair = builder.coerce(list, Rep::Pair);
+        let [car, cdr] = [0, 1]
+            .map(|field| builder.value(Op::Get(Program::pair_layout(), field), &[pair], Rep::Dyn));
+        args.push(car);
+        list = cdr;
+    }
+    let block = &mut function.blocks[place.block];
+    match later.first_mut() {
+        Some(call) => (call.op, call.args) = (Op::Call(Callee::Closure), args),
+        None => block.end = Terminator::TailCall(Callee::Closure, args),
+    }
+    let index = block.insts.len();
+    block.insts.append(&mut later);
+    Place { index, ..place }
 }
 
 /// A closure needs no code for the clauses that no indirect call can pick.

@@ -19,7 +19,20 @@ pub const GROUPS: &[Group] = &[
         summary: "every pass that removes type, bounds and overflow checks",
         passes: &["fills", "split", "safety", "alias", "fuse", "version", "ranges"],
     },
-    Group { name: "tags", summary: "every pass that removes tags", passes: &["repr", "coercions"] },
+    Group {
+        name: "tags",
+        summary: "every pass that removes tags",
+        passes: &[
+            "spines",
+            "records",
+            "fixnums",
+            "closures",
+            "flatten",
+            "repr",
+            "narrow",
+            "coercions",
+        ],
+    },
     Group {
         name: "memory",
         summary: "every pass that avoids or frees objects",

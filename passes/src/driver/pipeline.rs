@@ -9,7 +9,7 @@ use crate::lower::{Calls, lower_verified};
 use crate::memory::{frames, regions, reuse, scalars, unplace};
 use crate::support::edit::empty_unreachable;
 use crate::support::error::Error;
-use crate::tags::{coercions, repr};
+use crate::tags::{closures, coercions, fixnums, flatten, narrow, records, repr, spines};
 use untag_ir::core;
 use untag_ir::ssa::{self, Program};
 
@@ -105,12 +105,18 @@ passes! {
     FILLS "fills" O2 fills::run, "drop the fill of a vector that a loop overwrites at once";
     SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
     SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
+    SPINES "spines" O2 spines::run, "unroll the walks of short lists of fixed length";
+    RECORDS "records" O2 records::run, "turn vectors and lists of fixed shape into records";
     ESCAPES "escapes" O2 escapes::run, "turn continuations that only exit early into returns";
     UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
+    FIXNUMS "fixnums" O2 fixnums::run, "find the integers that never become big, over the whole program";
+    CLOSURES "closures" O2 closures::run, "give closures a version that captures fixnums raw";
     VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
     ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
     RANGES "ranges" O2 ranges::run, "remove overflow and bounds checks that cannot fail";
+    FLATTEN "flatten" O2 flatten::run, "lay objects out inside the fields and elements that hold them";
     REPR "repr" O2 repr::run, "store fields and elements untagged, and drop unread fields";
+    NARROW "narrow" O2 narrow::run, "store elements and fields in as few bytes as their ranges need";
     COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
     FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
     TAIL_CONS "tail-cons" O2 tail_cons::run, "turn recursion under a cons into a loop";
@@ -123,31 +129,42 @@ passes! {
     ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
 }
 
+/// The rest of a stage is left out once a pass that opens it has found nothing to do.
 #[rustfmt::skip]
-const PIPELINE: &[Pass] = &[
+const PIPELINE: &[&[Pass]] = &[
     // Inlining shows closures to their calls, which gives the next round more to inline.
-    PRUNE, SIMPLIFY, PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
-    PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY,
+    &[PRUNE, SIMPLIFY, PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY],
+    &[PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY],
     // Safety analysis finds callees, so inlining follows it. The copies that splitting makes call
     // shared procedures in turn, which the second round splits.
-    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
-    FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS,
+    &[FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    &[FILLS, SPLIT, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    // A list of known length turns `apply` into a call, whose rest list the second round unrolls.
+    &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    // Before versioning, which then sees their fields as plain values.
+    &[RECORDS, SIMPLIFY, SCALARS],
     // An early exit is local only once its loop is inlined.
-    ESCAPES, PRUNE, INLINE, PRUNE,
+    &[ESCAPES, PRUNE, INLINE, PRUNE],
     // Versioning learns more where recursive results, and repeated loads, are in plain view.
-    ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, SIMPLIFY, VERSION, PRUNE, SIMPLIFY,
+    &[ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, FIXNUMS, SIMPLIFY, CLOSURES, VERSION, PRUNE, SIMPLIFY],
     // Each overflow ruled out keeps big numbers from flowing on, and versions flow apart.
-    RANGES, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE,
-    // After the last flow analysis that deletes checks, which would take a hole for the list's end.
-    SCALARS, TAIL_CONS,
+    &[RANGES, FIXNUMS, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE],
+    // After the last flow analysis that deletes checks, which would mix the fields that share a vector.
+    &[FLATTEN, SIMPLIFY],
+    // That analysis would also take a hole for the list's end.
+    &[SCALARS, TAIL_CONS],
     // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
-    REPR, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES,
+    &[REPR, NARROW, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES],
     // Late, because analyses would rather read one instruction than its cases.
-    ARITHMETIC, SIMPLIFY, SWITCH, SINK, SIMPLIFY, PRUNE,
+    &[ARITHMETIC, SIMPLIFY, SWITCH, SINK, SIMPLIFY, PRUNE],
     // Each relies on where values die, which simplification would change. Regions come last, as
     // they must see the stores of reuse and the objects that have left the heap.
-    REUSE, PRUNE, FRAMES, REGIONS,
+    &[REUSE, PRUNE, FRAMES, REGIONS],
 ];
+
+/// The passes whose stages only clear up after them.
+const OPENERS: [&str; 3] = [SPINES.name, RECORDS.name, FLATTEN.name];
 
 /// Lowers a Core program. Above `-O0`, calls of known lambdas are direct, and those
 /// lambdas become loops or take their free variables as arguments where they can.
@@ -171,16 +188,22 @@ pub fn optimize(
     unplace::remove_frames(program);
     let mut context = Context::default();
     let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
-    for pass in PIPELINE {
-        for custom in waiting.extract_if(.., |custom| pass.answers_to(&custom.before)) {
-            custom.run(program)?;
-            context.drop_stale();
-            after_each(&custom.name, program);
-        }
-        if options.runs(pass) {
-            (pass.run)(program, &mut context);
-            context.drop_stale();
-            after_each(pass.name, program);
+    for stage in PIPELINE {
+        for pass in *stage {
+            for custom in waiting.extract_if(.., |custom| pass.answers_to(&custom.before)) {
+                custom.run(program)?;
+                context.drop_stale();
+                after_each(&custom.name, program);
+            }
+            context.was_idle = !options.runs(pass);
+            if options.runs(pass) {
+                (pass.run)(program, &mut context);
+                context.drop_stale();
+                after_each(pass.name, program);
+            }
+            if context.was_idle && OPENERS.contains(&pass.name) {
+                break;
+            }
         }
     }
     context.notes.sort();

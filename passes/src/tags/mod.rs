@@ -1,4 +1,12 @@
-//! Passes that remove tags: from fields and elements, then from variables.
+//! Passes that remove tags, and give each class of objects its layout.
 
+pub(crate) mod access;
+mod census;
+pub(crate) mod closures;
 pub(crate) mod coercions;
+pub(crate) mod fixnums;
+pub(crate) mod flatten;
+pub(crate) mod narrow;
+pub(crate) mod records;
 pub(crate) mod repr;
+pub(crate) mod spines;

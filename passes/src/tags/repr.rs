@@ -4,14 +4,17 @@
 //! dropped, and a closure left with no fields is made once, at compile time. Pairs have no header to
 //! name a layout, and literals are laid out beforehand, so those stay as they are. The printer
 //! finds a layout by the shape, so records that can be printed share one, with every field.
-//! It is linear.
+//! Where a class has records of one type only, a check for that type need not read the header: beside
+//! one constant, it is one comparison. It is linear.
 
+use super::access::{subject, write};
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes, Slot};
-use crate::support::edit::{Builder, for_each_function};
+use crate::support::edit::{for_each_function, rewrite_insts};
+use crate::support::flat::Flat;
 use std::rc::Rc;
-use untag_ir::ssa::{Elements, FuncId, Inst, Layout, LayoutId, Op, Program};
-use untag_ir::{Constant, HashMap, HashSet, Rep};
+use untag_ir::ssa::{Elements, FuncId, Inst, Layout, LayoutId, Op, Program, ShapeId, Test};
+use untag_ir::{Constant, Constants, HashMap, HashSet, IdMap, Kinds, Rep};
 
 struct Relayout {
     layout: LayoutId,
@@ -29,59 +32,61 @@ struct Planner {
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let classes = context.classes(program);
     let mut read = HashSet::default();
+    let mut shapes: IdMap<Class, Flat<ShapeId>> = IdMap::default();
     for (id, function) in program.live_functions() {
         for inst in function.insts() {
-            if let Op::Get(layout, field) = inst.op {
-                let class = classes.class_of(id, inst.args[0]);
-                read.extend(class.map(|class| (class, Slot::Field(layout, field))));
+            match (inst.op, subject(inst).and_then(|object| classes.class_of(id, object))) {
+                (Op::Get(layout, field), Some(class)) => {
+                    _ = read.insert((class, Slot::Field(layout, field)))
+                }
+                (Op::New(layout), Some(class)) if program.shape_of(layout).rep() == Rep::Record => {
+                    shapes[class].add(Some(program.layouts[layout].shape))
+                }
+                _ => {}
             }
         }
     }
     let mut planner = Planner { classes, read, plans: HashMap::default() };
     for_each_function(program, |program, id, function| {
-        for block in function.blocks.ids() {
-            for mut inst in std::mem::take(&mut function.blocks[block].insts) {
-                let Some(held) = planner.change(program, id, &mut inst) else { continue };
-                let (constants, site) = (&mut program.constants, inst.site);
-                write(&mut Builder { function, constants, block, site }, inst, &held);
+        let mut constants = std::mem::take(&mut program.constants);
+        rewrite_insts(function, &mut constants, |builder, mut inst| {
+            if let Op::Check(test @ Test::Shape(shape)) = inst.op
+                && let Some(class) = planner.classes.class_of(id, inst.args[0])
+                && shapes[class] == Flat::Always(shape)
+                && !planner.classes.traits(class).is_opaque
+            {
+                let message = program.names.intern(&program.expectation(test));
+                builder.check_by(Test::Kinds(Kinds::RECORD), message, inst.args[0]);
+            } else if let Some(held) = planner.change(program, builder.constants, id, &mut inst) {
+                write(builder, inst, &held);
             }
-        }
+        });
+        program.constants = constants;
     });
-}
-
-/// Writes a load whose result, or a store whose last operands, the object now holds as `held`.
-fn write(builder: &mut Builder, mut inst: Inst, held: &[Rep]) {
-    if !matches!(inst.op, Op::Get(..) | Op::VectorGet(_)) {
-        let first = inst.args.len() - held.len();
-        let stored = builder.coerce_all(&inst.args[first..], held);
-        inst.args[first..].copy_from_slice(&stored);
-    } else if let Some(&rep) =
-        held.iter().find(|&&rep| rep != builder.function.rep(inst.results[0]))
-    {
-        let kinds = builder.function.kinds(inst.results[0]);
-        let raw = builder.value_among(inst.op, &inst.args, rep, kinds);
-        inst = Inst::new(Op::Tag, &[raw], &inst.results, inst.site);
-    }
-    builder.push(inst);
 }
 
 impl Planner {
     /// Turns `inst` to its class's layout, and returns how that holds what it loads or stores.
     /// That is nothing if it stays as it is, and `None` if it stores to a dropped field.
-    fn change(&mut self, program: &mut Program, id: FuncId, inst: &mut Inst) -> Option<Vec<Rep>> {
-        let object = if inst.op.makes_object() { inst.results.first() } else { inst.args.first() };
-        let class = object.and_then(|&object| self.classes.class_of(id, object));
+    fn change(
+        &mut self,
+        program: &mut Program,
+        constants: &mut Constants,
+        id: FuncId,
+        inst: &mut Inst,
+    ) -> Option<Vec<Rep>> {
+        let class = subject(inst).and_then(|object| self.classes.class_of(id, object));
         match (class.filter(|&class| !self.classes.traits(class).is_opaque), inst.op) {
             (_, Op::New(old) | Op::Get(old, _) | Op::Set(old, _))
                 if self.classes.printed_kinds(old).is_some() =>
             {
-                self.change_fixed(program, None, old, inst)
+                self.change_fixed(program, constants, None, old, inst)
             }
             (None, _) => Some(Vec::new()),
             (Some(class), Op::New(old) | Op::Get(old, _) | Op::Set(old, _))
                 if program.shape_of(old).rep() != Rep::Pair =>
             {
-                self.change_fixed(program, Some(class), old, inst)
+                self.change_fixed(program, constants, Some(class), old, inst)
             }
             (Some(class), _) => Some(self.change_vector(class, inst).unwrap_or_default()),
         }
@@ -90,6 +95,7 @@ impl Planner {
     fn change_fixed(
         &mut self,
         program: &mut Program,
+        constants: &mut Constants,
         class: Option<Class>,
         old: LayoutId,
         inst: &mut Inst,
@@ -121,7 +127,7 @@ impl Planner {
         let is_closure = program.shapes[*shape].rep() == Rep::Procedure;
         let is_compared = class.is_none_or(|class| classes.traits(class).is_compared);
         inst.op = match is_closure && fields.is_empty() && !is_compared {
-            true => Op::Const(program.constants.add(Constant::Procedure(*shape))),
+            true => Op::Const(constants.add(Constant::Procedure(*shape))),
             false => Op::New(*layout),
         };
         Some(fields.clone())

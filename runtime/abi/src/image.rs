@@ -58,7 +58,7 @@ rows! {
         name,
         /// In bytes, from the start of the record.
         offset,
-        /// One of [`stored`].
+        /// One of [`stored`], or a [`Format`](crate::narrow::Format).
         stored_as,
     }
 

@@ -3,4 +3,5 @@
 
 pub mod image;
 pub mod memory;
+pub mod narrow;
 pub mod value;

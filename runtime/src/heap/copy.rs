@@ -242,6 +242,8 @@ pub(super) fn extent(header: u64) -> (usize, usize) {
         (0, 1 + length.div_ceil(WORD_BYTES / size_of::<char>()))
     } else if class == Class::Bytevector as u8 {
         (0, 1 + length.div_ceil(WORD_BYTES))
+    } else if class == untag_abi::narrow::CLASS {
+        (0, 1 + untag_abi::narrow::content_bytes(header).div_ceil(WORD_BYTES))
     } else {
         (0, 1 + length)
     }

@@ -121,6 +121,10 @@ fn same_leaves(a: Word, b: Word) -> bool {
                     && (0..length).all(|i| match (x.vector_element(i), y.vector_element(i)) {
                         (Fixnum(x), Fixnum(y)) => x == y,
                         (Flonum(x), Flonum(y)) => flonum_identity(x) == flonum_identity(y),
+                        (Bool(x), Bool(y)) => x == y,
+                        (Char(x), Char(y)) => x == y,
+                        (Symbol(x), Symbol(y)) => x == y,
+                        (Null, Null) | (Eof, Eof) | (Unspecified, Unspecified) => true,
                         _ => false,
                     })
             }

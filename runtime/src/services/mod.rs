@@ -40,13 +40,14 @@ fn text_of(string: Word) -> String {
     string.as_string().iter().collect()
 }
 
-/// The three classes of vectors, seen alike.
+/// All classes of vectors, seen alike.
 impl<'a> View<'a> {
     fn vector_length(self) -> Option<usize> {
         match self {
             View::Vector(elements) => Some(elements.len()),
             View::IntVector(elements) => Some(elements.len()),
             View::FloatVector(elements) => Some(elements.len()),
+            View::NarrowVector(format, bytes) => Some(bytes.len() / format.bytes()),
             _ => None,
         }
     }
@@ -56,6 +57,9 @@ impl<'a> View<'a> {
             View::Vector(elements) => elements[index].view(),
             View::IntVector(elements) => View::Fixnum(elements[index]),
             View::FloatVector(elements) => View::Flonum(elements[index]),
+            View::NarrowVector(format, bytes) => {
+                Word::narrow(format, &bytes[index * format.bytes()..]).view()
+            }
             _ => unreachable!("the caller has taken its length"),
         }
     }

@@ -52,6 +52,7 @@ pub fn run(Args { file, output, mut counting }: Args) -> Outcome {
         sources: &core.sources,
         findings: &findings,
         types: &measure::types(&core, &super::check::options()).map_err(Failure::new)?,
+        layouts: &measure::layouts(&core, &options.build.passes).map_err(Failure::new)?,
         comparison: &comparison,
     };
     destination.write(&page.to_string())?;

@@ -6,7 +6,7 @@ use crate::cli::table::{count, percent};
 use std::cmp::Reverse;
 use std::fmt::{self, Display, Formatter};
 use untag::ir::Sources;
-use untag::measure::{Comparison, Fate, Finding, Subject, Typed};
+use untag::measure::{Comparison, Fate, Finding, Stored, Subject, Typed};
 
 const STYLE: &str = include_str!("style.css");
 /// How many of the busiest checks, and of the busiest allocations, are listed.
@@ -17,6 +17,7 @@ pub struct Page<'a> {
     pub sources: &'a Sources,
     pub findings: &'a [Finding],
     pub types: &'a [Typed],
+    pub layouts: &'a [Stored],
     pub comparison: &'a Comparison,
 }
 
@@ -45,6 +46,7 @@ impl Display for Page<'_> {
         for (id, file) in self.sources.iter().filter(|(_, file)| !file.is_library) {
             source::write(f, id, file, self.findings, self.types)?;
         }
+        self.layouts(f)?;
         writeln!(f, "</body></html>")
     }
 }
@@ -85,6 +87,26 @@ impl Page<'_> {
             writeln!(f, r#"<tr><td><b class="{name}">{name}</b><td>{places}<td>{meaning}"#)?;
         }
         writeln!(f, "</table><p>Click a marked line for the passes and the reasons.</p></section>")
+    }
+
+    fn layouts(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        if self.layouts.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            f,
+            r#"<h2>Layouts</h2><table class="layouts"><tr><th>layout<th>made on lines<th>wide because"#
+        )?;
+        for Stored { spans, layout, causes, .. } in self.layouts {
+            write!(f, "<tr><td><code>{}</code><td>", Escaped(layout))?;
+            for span in spans {
+                let line = self.sources[span.file].line_and_column(span.start).0;
+                write!(f, r##"<a href="#{}-{line}">{line}</a> "##, span.file)?;
+            }
+            write!(f, "<td>")?;
+            causes.iter().try_for_each(|cause| writeln!(f, "<div>{}</div>", Escaped(cause)))?;
+        }
+        writeln!(f, "</table>")
     }
 
     fn busiest(&self, f: &mut Formatter<'_>) -> fmt::Result {

@@ -30,12 +30,13 @@ fn faults_in_the_text_are_shown_in_place() {
 
 #[test]
 fn a_group_stands_for_its_passes() {
+    const TAGS: &str = "spines,records,fixnums,closures,flatten,repr,narrow,coercions";
     let place = Workplace::with(&[("a.scm", "(display (car (read)))")]);
     let ir = |flags: &str| place.untag(&format!("build a.scm --emit ssa {flags}"), "", 0);
-    assert_eq!(ir("--disable tags").stdout, ir("--disable repr,coercions").stdout);
+    assert_eq!(ir("--disable tags").stdout, ir(&format!("--disable {TAGS}")).stdout);
     let dumps = ir("--dump-after tags").stderr;
     assert!(dumps.contains("; after repr") && !dumps.contains("; after safety"));
     let lowered = ir("-O0").stdout;
     let opt = |passes: &str| place.untag(&format!("opt - --passes {passes}"), &lowered, 0).stdout;
-    assert_eq!(opt("tags"), opt("repr,coercions"));
+    assert_eq!(opt("tags"), opt(TAGS));
 }

@@ -15,7 +15,7 @@ fn every_rule_of_the_grammar_gets_used() {
     {
         unused.remove(&*rule.template);
     }
-    for batch in batch::covering(0..20_000, false) {
+    for batch in batch::covering(0..60_000, false) {
         for program in batch.programs() {
             program.root.visit(&mut |node| _ = unused.remove(&*node.template));
         }

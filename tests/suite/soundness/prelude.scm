@@ -10,6 +10,8 @@
 (define-record-type <node>%
   (make-node% left item right) node?% (left node-left%) (item node-item% set-node-item!%) (right node-right%))
 
+(define-record-type <duo>% (make-duo% a b) duo?% (a duo-a%) (b duo-b%))
+
 ; Prints any value, even a cyclic one, as every Scheme does.
 (define (portable-show% x)
   (let walk ((x x) (depth 3))

@@ -2,7 +2,7 @@
 
 use super::parse::Parser;
 use super::print::Printer;
-use crate::ssa::{Callee, Elements, GlobalId, LayoutId, Op, Purpose, Test};
+use crate::ssa::{Callee, Elements, GlobalId, LayoutId, Narrow, Op, Purpose, Test};
 use crate::text::Parsed;
 use crate::{ConstId, Kinds, Prim, Rep};
 
@@ -46,6 +46,11 @@ operations! {
     "make-vector" MakeVector(elements);
     "vector-get" VectorGet(elements);
     "vector-set" VectorSet(elements);
+    "new-narrow" NewNarrow(format);
+    "make-narrow" MakeNarrow(format);
+    "narrow-get" NarrowGet(format);
+    "narrow-set" NarrowSet(format);
+    "narrow-length" NarrowLength;
     "global-get" GlobalGet(global);
     "global-set" GlobalSet(global);
     "call" Call(callee);
@@ -163,6 +168,15 @@ impl Part for Elements {
     }
     fn read(parser: &mut Parser) -> Parsed<Self> {
         parser.cursor.word_as("`dyn`, `int` or `float`", |word| meaning_of(ELEMENTS, word))
+    }
+}
+
+impl Part for Narrow {
+    fn write(self, _: &mut Printer) -> String {
+        self.name().to_owned()
+    }
+    fn read(parser: &mut Parser) -> Parsed<Self> {
+        parser.cursor.word_as("a narrow format such as `u8` or `bool8`", Narrow::from_name)
     }
 }
 

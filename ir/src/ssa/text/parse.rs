@@ -3,7 +3,9 @@
 
 use super::parse_body::Body;
 use super::{FORMAT, VERSION};
-use crate::ssa::{Clause, FuncId, Global, GlobalId, Layout, LayoutId, Program, Shape, ShapeId};
+use crate::ssa::{
+    Clause, FuncId, Global, GlobalId, Layout, LayoutId, Narrow, Program, Shape, ShapeId,
+};
 use crate::ssa::{ShapeKind, Site, SiteId};
 use crate::text::{self, Cursor, DatumReader, Parsed, Scope, Token};
 use crate::{Arena, ConstId, Constants, Diagnostic, FileId, Name, Names, Rep, Span};
@@ -224,9 +226,15 @@ impl<'t> Parser<'t> {
 
     fn layout(&mut self) -> Parsed<()> {
         let (label, span, _) = self.label_and_equals()?;
-        let layout =
-            Layout { shape: self.shapes.read(&mut self.cursor)?, fields: self.list(Self::rep)? };
-        self.layouts.declare(label, span, self.program.layouts.alloc(layout))
+        let shape = self.shapes.read(&mut self.cursor)?;
+        let stored = self.list(|this| match this.cursor.try_word(Narrow::from_name) {
+            Some(format) => Ok((format.rep(), Some(format))),
+            None => Ok((this.rep()?, None)),
+        })?;
+        let (fields, formats) = stored.into_iter().unzip();
+        let layout = self.program.layouts.alloc(Layout { shape, fields });
+        self.program.narrow_fields[layout] = formats;
+        self.layouts.declare(label, span, layout)
     }
 
     fn global(&mut self) -> Parsed<()> {

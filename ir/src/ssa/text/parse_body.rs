@@ -266,7 +266,7 @@ impl<'t> Line<'_, 't> {
             }
             Token::Word("tail-call") => {
                 let callee = Callee::read(self.parser)?;
-                let expected = signature::of_call(&self.parser.program, callee, 0);
+                let expected = signature::of_call(&self.parser.program, callee, &[], None);
                 Terminator::TailCall(callee, self.operands(&expected.unwrap_or_default().args)?)
             }
             Token::Word("resume") => {

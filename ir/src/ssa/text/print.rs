@@ -125,9 +125,12 @@ impl<'p> Printer<'p> {
         let program = self.program;
         let mut lines = Vec::new();
         for id in self.layouts.met.clone().into_iter().skip(1) {
-            let (shape, fields) =
-                (self.shape(program.layouts[id].shape), &program.layouts[id].fields);
-            lines.push(format!("layout {} = {shape}({})", self.layout(id), reps(fields)));
+            let stored = |(field, rep): (u32, &Rep)| {
+                program.narrow_field(id, field).map_or(rep.name(), |format| format.name())
+            };
+            let fields: Vec<&str> = (0..).zip(&program.layouts[id].fields).map(stored).collect();
+            let shape = self.shape(program.layouts[id].shape);
+            lines.push(format!("layout {} = {shape}({})", self.layout(id), fields.join(", ")));
         }
         for id in self.globals.met.clone() {
             lines.push(format!("global {}: {}", self.global(id), program.globals[id].rep));

@@ -124,7 +124,8 @@ impl Body<'_> {
                 same_reps("the values returned", &self.function.returns, &args)
             }
             Terminator::TailCall(callee, _) => {
-                let expected = signature::of_call(self.program, *callee, args.len())?;
+                let result = self.function.returns.first().copied();
+                let expected = signature::of_call(self.program, *callee, &args, result)?;
                 same_reps("the arguments of the tail call", &expected.args, &args)?;
                 same_reps("the results of the tail call", &self.function.returns, &expected.results)
             }

@@ -26,7 +26,8 @@ pub(super) fn verify(program: &Program) -> Result<(), String> {
     }
     same_reps("the parameters of main", &[], &signature::of_function(program, program.main)?.args)?;
     program.failure_handler.map_or(Ok(()), |handler| {
-        clause_function(program, handler, 2).map_err(|why| format!("the failure handler: {why}"))
+        clause_function(program, handler, 2, false)
+            .map_err(|why| format!("the failure handler: {why}"))
     })
 }
 
@@ -51,10 +52,11 @@ fn shapes(program: &Program) -> Result<(), String> {
         name(program, shape.name)?;
         for clause in shape.clauses() {
             let Some(function) = clause.function else { continue };
-            clause_function(program, function, clause.required as usize + clause.has_rest as usize)
-                .map_err(|why| {
-                    format!("a clause of `{}` ({id}): {why}", &program.names[shape.name])
-                })?;
+            let count = clause.required as usize + clause.has_rest as usize;
+            let may_be_raw = shape.clauses().len() == 1 && !clause.has_rest;
+            clause_function(program, function, count, may_be_raw).map_err(|why| {
+                format!("a clause of `{}` ({id}): {why}", &program.names[shape.name])
+            })?;
         }
     }
     Ok(())
@@ -66,6 +68,12 @@ fn layouts(program: &Program) -> Result<(), String> {
         if shape.kind == ShapeKind::Pair && layout.fields.len() != 2 {
             return Err(format!("{id} is a pair's layout and must have two fields"));
         }
+        for (index, format) in program.narrow_fields[id].iter().enumerate() {
+            let fits = |rep: Rep| rep != Rep::Dyn && layout.fields.get(index) == Some(&rep);
+            if format.is_some_and(|format| shape.kind == ShapeKind::Pair || !fits(format.rep())) {
+                return Err(format!("field {index} of {id} cannot be stored in that narrow form"));
+            }
+        }
     }
     match program.layouts.get(Program::pair_layout()) {
         Some(layout) if program.shapes[layout.shape].kind == ShapeKind::Pair => {
@@ -75,13 +83,20 @@ fn layouts(program: &Program) -> Result<(), String> {
     }
 }
 
-fn clause_function(program: &Program, id: FuncId, tagged: usize) -> Result<(), String> {
+fn clause_function(
+    program: &Program,
+    id: FuncId,
+    count: usize,
+    may_be_raw: bool,
+) -> Result<(), String> {
     let found = signature::of_function(program, id)?;
-    if found.args.len() != tagged + 1 {
-        return Err(format!("{id} must take its closure and {tagged} more"));
+    if found.args.len() != count + 1 {
+        return Err(format!("{id} must take its closure and {count} more"));
     }
-    let mut expected = vec![Rep::Dyn; found.args.len()];
+    let allowed = |rep: Rep| if may_be_raw { rep } else { Rep::Dyn };
+    let mut expected: Vec<Rep> = found.args.iter().copied().map(allowed).collect();
     expected[0] = Rep::Procedure;
     same_reps("the parameters", &expected, &found.args)?;
-    same_reps("the results", &[Rep::Dyn], &found.results)
+    let result = found.results.first().copied().map_or(Rep::Dyn, allowed);
+    same_reps("the results", &[result], &found.results)
 }

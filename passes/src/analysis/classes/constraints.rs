@@ -1,16 +1,16 @@
 //! The constraints of each instruction.
 
-use super::printed::printed_layouts;
+use super::exposed::{Exposure, Reader, expose};
 use super::solver::{Class, Holder, Slot, Solver, Use};
 use super::{Classes, Holders, Traits};
 use crate::analysis::facts::{Narrowed, Type};
 use crate::support::graph::Definitions;
 use smallvec::SmallVec;
 use untag_ir::prim::Sharing;
-use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, Terminator, Value};
-use untag_ir::{ConstId, Constant, HashMap, IdMap, Kinds, Prim};
+use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, SiteId, Terminator, Value};
+use untag_ir::{ConstId, Constant, HashMap, Id, IdMap, Kinds, Prim};
 
-const ARGUMENT_SLOTS: usize = 8;
+pub(crate) const ARGUMENT_SLOTS: usize = 8;
 
 type Uses = SmallVec<[Use; 4]>;
 
@@ -18,28 +18,29 @@ struct Generator<'a> {
     program: &'a Program,
     solver: Solver,
     holders: Holders,
-    closures: HashMap<ShapeId, Holder>,
     literals: HashMap<ConstId, Holder>,
     compared: Vec<Holder>,
-    printed: Vec<Use>,
+    exposed: Vec<(Use, Exposure)>,
+    rest_lists: Vec<Holder>,
+    /// Of the instruction in hand.
+    site: SiteId,
     /// The failure handler's parameter for the offending value.
     failures: Option<Holder>,
     opaque: Option<Holder>,
 }
 
 pub(super) fn solve(program: &Program) -> Classes {
-    let (solver, holders, closures, literals, compared, printed, failures, opaque) =
-        Default::default();
     let mut generator = Generator {
         program,
-        solver,
-        holders,
-        closures,
-        literals,
-        compared,
-        printed,
-        failures,
-        opaque,
+        solver: Solver::default(),
+        holders: Holders::default(),
+        literals: HashMap::default(),
+        compared: Vec::new(),
+        exposed: Vec::new(),
+        rest_lists: Vec::new(),
+        site: SiteId::from_index(0),
+        failures: None,
+        opaque: None,
     };
     generator.declare();
     for (id, function) in program.live_functions() {
@@ -48,19 +49,22 @@ pub(super) fn solve(program: &Program) -> Classes {
             let args = inst.map_or(end.args(), |inst| &inst.args);
             let limited = |&arg: &Value| (generator.value(id, arg), here.type_of(arg).kinds);
             let args: Uses = args.iter().map(limited).collect();
+            generator.site = inst.map_or(function.blocks[block].site, |inst| inst.site);
             match inst {
                 Some(inst) => generator.inst(id, inst, &args),
                 None => generator.end(id, end, &args),
             }
         });
     }
-    let Generator { mut solver, holders, literals, compared, printed, opaque, .. } = generator;
+    let Generator { mut solver, holders, literals, compared, exposed, rest_lists, opaque, .. } =
+        generator;
     solver.solve();
     let mut traits: IdMap<Class, Traits> = IdMap::default();
     literals.into_values().for_each(|holder| traits[solver.class(holder)].has_literal = true);
     compared.into_iter().for_each(|holder| traits[solver.class(holder)].is_compared = true);
     opaque.into_iter().for_each(|holder| traits[solver.class(holder)].is_opaque = true);
-    let printed = printed_layouts(program, &solver, printed);
+    rest_lists.into_iter().for_each(|holder| traits[solver.class(holder)].has_rest_list = true);
+    let printed = expose(program, &solver, exposed, &mut traits);
     Classes { solver, holders, traits, printed }
 }
 
@@ -68,7 +72,7 @@ fn all(holder: Holder) -> Use {
     (holder, Kinds::ANY)
 }
 
-fn argument(index: usize) -> Slot {
+pub(crate) fn argument(index: usize) -> Slot {
     Slot::Argument(index.min(ARGUMENT_SLOTS - 1))
 }
 
@@ -123,7 +127,13 @@ impl Generator<'_> {
         self.solver.flow(all(slot), result);
     }
 
+    fn expose(&mut self, operands: &[Use], reader: Reader) {
+        let objects = operands.iter().filter(|operand| operand.1.meets(Kinds::STRUCTURED));
+        self.exposed.extend(objects.map(|&operand| (operand, (reader, self.site))));
+    }
+
     fn may_fail(&mut self, (operand, kinds): Use, failing: Kinds) {
+        self.expose(&[(operand, kinds & failing)], Reader::Failure);
         let Some(failures) = self.failures else { return };
         self.solver.flow((operand, kinds & failing), failures);
     }
@@ -137,7 +147,7 @@ impl Generator<'_> {
             let closure = self.closure(shape);
             self.solver.flow(all(closure), results[0]);
         }
-        match inst.op {
+        match inst.op.widened() {
             Op::Tag | Op::Untag => return,
             Op::Const(id) if made.kinds.meets(Kinds::PAIR | Kinds::VECTOR) => {
                 let literal = self.literal(id);
@@ -158,10 +168,11 @@ impl Generator<'_> {
                     self.load(parts, slot, parts);
                 }
                 self.compared.push(parts);
+                self.expose(args, Reader::Comparison);
             }
-            Op::Prim(Prim::Print | Prim::PrintToUtf8 | Prim::Abort) => self.printed.extend(args),
             Op::Prim(prim) => match prim.info().sharing {
-                Sharing::None | Sharing::Inspects => {}
+                Sharing::None => {}
+                Sharing::Inspects => self.expose(args, Reader::Printer),
                 Sharing::Compares | Sharing::Retains => {
                     let common = args.iter().fold(Kinds::STRUCTURED, |common, arg| common & arg.1);
                     self.compared
@@ -192,6 +203,9 @@ impl Generator<'_> {
             // These are undone before a pass runs, so only a custom pass can leave one.
             Op::NewInFrame(_) | Op::RegionFree(_) => return self.give_up(args, &results),
             Op::Forget(..) | Op::Reuse(_) => return self.give_up(args, &results),
+            // `widened` leaves none of these.
+            Op::NewNarrow(_) | Op::MakeNarrow(_) | Op::NarrowGet(_) | Op::NarrowSet(_) => {}
+            Op::NarrowLength => {}
             _ => return self.give_up(args, &results),
         }
         let declared =
@@ -248,6 +262,7 @@ impl Generator<'_> {
             Callee::Apply => {
                 let (pairs, pair) = (self.solver.holder(Kinds::PAIR), Program::pair_layout());
                 self.solver.flow(args[1], pairs);
+                self.expose(&args[1..], Reader::Call);
                 self.load(pairs, Slot::Field(pair, 1), pairs);
                 let element = self.solver.slot(pairs, Slot::Field(pair, 0));
                 self.store_all(args[0].0, argument, &[all(element); ARGUMENT_SLOTS]);
@@ -263,11 +278,11 @@ impl Generator<'_> {
     }
 
     fn closure(&mut self, shape: ShapeId) -> Holder {
-        if let Some(&closure) = self.closures.get(&shape) {
+        if let Some(closure) = self.holders.closures[shape] {
             return closure;
         }
         let closure = self.solver.holder(Kinds::PROCEDURE);
-        self.closures.insert(shape, closure);
+        self.holders.closures[shape] = Some(closure);
         self.solver.seed(closure, Kinds::PROCEDURE);
         for clause in self.program.shapes[shape].clauses() {
             let Some(function) = clause.function else { continue };
@@ -284,6 +299,8 @@ impl Generator<'_> {
                 (first..ARGUMENT_SLOTS)
                     .for_each(|index| self.load(closure, argument(index), element));
                 self.solver.flow(all(list), params[1 + required]);
+                self.rest_lists.push(list);
+                self.expose(&[all(list)], Reader::Call);
             }
         }
         closure

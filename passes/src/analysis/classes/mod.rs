@@ -9,12 +9,14 @@
 //! Scalars can be coerced on any edge, so their kinds only flow forwards. The whole is near-linear.
 
 mod constraints;
-mod printed;
+mod exposed;
 mod solver;
 
+pub(crate) use constraints::{ARGUMENT_SLOTS, argument};
+pub(crate) use exposed::{Exposure, Reader};
 pub(crate) use solver::{Class, Holder, Slot, Solver};
 
-use untag_ir::ssa::{FuncId, GlobalId, LayoutId, Program, Value};
+use untag_ir::ssa::{FuncId, GlobalId, LayoutId, Program, ShapeId, Value};
 use untag_ir::{HashMap, IdMap, Kinds};
 
 /// It describes a program only until a pass changes it.
@@ -34,6 +36,11 @@ pub(crate) struct Traits {
     pub(crate) is_compared: bool,
     /// It reaches an operation that has no rule here, so anything may happen to it.
     pub(crate) is_opaque: bool,
+    /// It is a rest list, so no instruction made it.
+    pub(crate) has_rest_list: bool,
+    /// The kinds of the members that the runtime looks into, and one place where it does.
+    pub(crate) exposed: Kinds,
+    pub(crate) exposure: Option<Exposure>,
 }
 
 #[derive(Default)]
@@ -41,6 +48,7 @@ struct Holders {
     values: IdMap<FuncId, IdMap<Value, Option<Holder>>>,
     returns: IdMap<FuncId, Vec<Holder>>,
     globals: IdMap<GlobalId, Option<Holder>>,
+    closures: IdMap<ShapeId, Option<Holder>>,
 }
 
 impl Classes {
@@ -72,6 +80,22 @@ impl Classes {
     /// The class of the objects that `value` can be. `None` for a value added since.
     pub(crate) fn class_of(&self, function: FuncId, value: Value) -> Option<Class> {
         self.holders.values[function][value].map(|holder| self.solver.class(holder))
+    }
+
+    /// The one class of a lambda's closures, if any is made.
+    pub(crate) fn class_of_closures(&self, shape: ShapeId) -> Option<Class> {
+        self.holders.closures[shape].map(|holder| self.solver.class(holder))
+    }
+
+    /// The class of the objects that a slot holds.
+    pub(crate) fn held(&self, class: Class, slot: Slot) -> Option<Class> {
+        self.solver.find_slot(class, slot).map(|holder| self.solver.class(holder))
+    }
+
+    /// Each slot of each class, with the class of what it holds.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = (Class, Slot, Class)> {
+        let all = self.solver.all_slots();
+        all.map(|(owner, slot, holder)| (owner, slot, self.solver.class(holder)))
     }
 
     /// If a record with this layout can be printed, the kinds of each field in all such records.

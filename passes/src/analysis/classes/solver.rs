@@ -175,8 +175,9 @@ impl Solver {
         self.data[class].slots.iter().map(|(&slot, &holder)| (slot, holder))
     }
 
-    pub(super) fn all_slots(&self) -> impl Iterator<Item = (Slot, Holder)> {
-        (0..self.classes.len() as u32).flat_map(|class| self.slots(Class(class)))
+    pub(super) fn all_slots(&self) -> impl Iterator<Item = (Class, Slot, Holder)> {
+        let of = |class| self.slots(class).map(move |(slot, holder)| (class, slot, holder));
+        (0..self.classes.len() as u32).map(Class).flat_map(of)
     }
 
     pub(super) fn find_slot(&self, class: Class, slot: Slot) -> Option<Holder> {

@@ -27,7 +27,7 @@ use graph::{Graph, Node};
 use heap::{Heap, ObjectKind};
 use rules::Solver;
 use untag_ir::ssa::{BlockId, FuncId, Program, ShapeId, Test, Value};
-use untag_ir::{IdMap, Kinds};
+use untag_ir::{HashSet, IdMap, Kinds};
 
 /// The least solution for one program. It describes that program only until a pass changes it.
 pub(crate) struct Flow {
@@ -113,6 +113,23 @@ impl Flow {
     /// The length of every vector in `set`, if they agree.
     pub(crate) fn vector_length(&self, set: Set) -> Option<i64> {
         self.heap.vector_length(set)
+    }
+
+    /// The length of every list in `set`, if they agree on one up to `most`.
+    pub(crate) fn list_length(&self, set: Set, most: usize) -> Option<usize> {
+        let mut tails = vec![set];
+        for length in 0..=most {
+            match tails.iter().fold(Kinds::NONE, |all, tail| all | tail.kinds) {
+                Kinds::NULL => return Some(length),
+                Kinds::PAIR => {}
+                _ => return None,
+            }
+            let pairs: HashSet<_> =
+                tails.iter().flat_map(|&tail| self.heap.members(tail)).collect();
+            let cdr = |&pair| self.graph.set(self.heap.objects[pair].fields[1].read);
+            tails = pairs.into_iter().map(cdr).collect();
+        }
+        None
     }
 
     /// Whether some set ran out of budget, and holds a summary.

@@ -179,7 +179,7 @@ impl<'a> Solver<'a> {
         let constant_operand = |solver: &mut Self, at: usize| {
             solver.body(function).fixnums.get(&inst.args[at]).copied()
         };
-        let made = match inst.op {
+        let made = match inst.op.widened() {
             Op::Const(id) => self.literal(id),
             Op::Is(test, _) => {
                 let operand = self.graph.set(args[0]);
@@ -265,7 +265,7 @@ impl<'a> Solver<'a> {
 /// needs no rule, since its result has its operand's node.
 fn watched_operands(block: &untag_ir::ssa::Block, index: usize) -> Option<usize> {
     use untag_ir::ssa::Callee::Direct;
-    Some(match (block.insts.get(index).map(|inst| inst.op), &block.end) {
+    Some(match (block.insts.get(index).map(|inst| inst.op.widened()), &block.end) {
         (Some(Op::Tag | Op::Untag), _) => return None,
         (Some(Op::Prim(_) | Op::Generic(_)), _) => usize::MAX,
         (Some(Op::Call(Direct(_))), _) | (None, Terminator::TailCall(Direct(_), _)) => 0,

@@ -121,7 +121,7 @@ fn link_of(layout: LayoutId, field: u32) -> Link {
 impl Generator<'_> {
     fn inst(&mut self, inst: &Inst, args: &[Operand]) {
         let results = &inst.results[..];
-        match inst.op {
+        match inst.op.widened() {
             Op::Const(_) | Op::GlobalGet(_) => {
                 self.constraints.push(Constraint::Is(results[0], OUTER))
             }

@@ -1,5 +1,6 @@
 //! Intervals of integers, wide enough that arithmetic on fixnums cannot overflow them.
 
+use untag_ir::ssa::Narrow;
 use untag_ir::{FIXNUM_MAX, FIXNUM_MIN, Prim};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +17,13 @@ impl Interval {
 
     pub(crate) fn new(low: i128, high: i128) -> Interval {
         if low > high { Interval::EMPTY } else { Interval { low, high } }
+    }
+
+    /// The numbers that the bits of a format can stand for.
+    pub(crate) fn of_format(format: Narrow) -> Interval {
+        let values = 1i128 << (8 * format.bytes());
+        let least = if format.is_signed() { -values / 2 } else { 0 };
+        Interval::new(least, least + values - 1)
     }
 
     pub(crate) fn is_empty(self) -> bool {

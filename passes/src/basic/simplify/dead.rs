@@ -7,7 +7,7 @@ use untag_ir::ssa::{BlockId, Function, Inst, Op, Terminator, Value};
 
 /// Whether nothing is lost with `inst` when its results are unused.
 pub(crate) fn is_droppable(inst: &Inst, function: &Function) -> bool {
-    match inst.op {
+    match inst.op.widened() {
         Op::Const(_) | Op::Tag | Op::Untag | Op::Is(..) | Op::GlobalGet(_) => true,
         Op::New(_) | Op::Get(..) | Op::NewVector(_) | Op::MakeVector(_) | Op::VectorGet(_) => true,
         Op::Prim(prim) => prim.info().effect != Effect::Writes,

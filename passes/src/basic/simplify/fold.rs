@@ -7,7 +7,7 @@ use super::globals::Reads;
 use super::rules::Rewrite;
 use crate::analysis::facts::{self, Facts, Type};
 use crate::support::edit::{Builder, Substitution};
-use crate::support::graph::{Definitions, Scoped, Visit, dominator_walk};
+use crate::support::graph::{Definitions, Scoped, Visit, can_enter, dominator_walk};
 use untag_ir::prim::Effect;
 use untag_ir::ssa::{
     BlockId, Callee, Function, Inst, Op, Program, SiteId, Terminator, Value, Values,
@@ -184,7 +184,9 @@ impl Folder<'_> {
     fn fold_inst(&mut self, mut inst: Inst) -> Result<(), Terminator> {
         self.resolve(&mut inst.args);
         if let Op::Call(callee) = &mut inst.op {
-            self.call_directly(callee, &mut inst.args, inst.site);
+            let results: Vec<Rep> =
+                inst.results.iter().map(|&result| self.function.rep(result)).collect();
+            self.call_directly(callee, &mut inst.args, &results, inst.site);
         }
         let same = loop {
             match self.rewrite(&inst) {
@@ -210,7 +212,7 @@ impl Folder<'_> {
 
     /// The result of an equal instruction that dominates this one.
     fn share(&mut self, inst: &Inst) -> Option<Value> {
-        let is_pure = match inst.op {
+        let is_pure = match inst.op.widened() {
             Op::Tag | Op::Untag => true,
             Op::Prim(prim) => prim.info().effect == Effect::Pure,
             op => self.is_immutable(op),
@@ -257,8 +259,9 @@ impl Folder<'_> {
                 .map(|key| cases.iter().find(|case| case.0 == key).map_or(*default, |case| case.1)),
             Terminator::TailCall(callee, args) => {
                 // A call of the function itself may become a loop.
-                self.is_reshaped |=
-                    self.call_directly(callee, args, self.function.blocks[self.block].site);
+                let (results, site) =
+                    (self.function.returns.clone(), self.function.blocks[self.block].site);
+                self.is_reshaped |= self.call_directly(callee, args, &results, site);
                 None
             }
             _ => None,
@@ -268,7 +271,13 @@ impl Folder<'_> {
     }
 
     /// Turns a call of a closure whose shape is known into a call of the right clause.
-    fn call_directly(&mut self, callee: &mut Callee, args: &mut Values, site: SiteId) -> bool {
+    fn call_directly(
+        &mut self,
+        callee: &mut Callee,
+        args: &mut Values,
+        results: &[Rep],
+        site: SiteId,
+    ) -> bool {
         if !matches!(callee, Callee::Closure | Callee::Exact) {
             return false;
         }
@@ -276,6 +285,14 @@ impl Folder<'_> {
         let Some(&clause) = shape.and_then(|shape| shape.clause_for(args.len() - 1)) else {
             return false;
         };
+        // The function in hand looks removed.
+        let target = clause
+            .function
+            .map(|id| &self.program.functions[id])
+            .filter(|target| !target.is_removed());
+        if !can_enter(target.unwrap_or(self.function), &clause, self.function, args, results) {
+            return false;
+        }
         let mut builder = Builder::new(self.function, &mut self.program.constants, self.block);
         builder.site = site;
         builder.bind_clause(&clause, args).map(|direct| *callee = direct).is_some()

@@ -18,7 +18,7 @@ pub(super) enum Rewrite {
 impl Folder<'_> {
     pub(super) fn rewrite(&mut self, inst: &Inst) -> Rewrite {
         let rep = inst.results.first().map_or(Rep::Dyn, |&result| self.function.rep(result));
-        match (inst.op, &inst.args[..]) {
+        match (inst.op.widened(), &inst.args[..]) {
             (Op::Const(id), _) => Rewrite::Value(self.constant_id(id, rep)),
             (Op::Tag | Op::Untag, &[operand]) => self.coercion(operand, rep),
             (Op::Is(test, _), &[operand]) => self.test(test, operand),
@@ -99,6 +99,11 @@ impl Folder<'_> {
         if self.definitions.origin(a) == self.definitions.origin(b) {
             return self.truth(true);
         }
+        let is_made =
+            |value| self.definitions.source(value).is_some_and(|(op, _)| matches!(op, Op::New(_)));
+        if is_made(a) && is_made(b) {
+            return self.truth(false);
+        }
         // NaNs with different bits are different constants, and yet the same.
         let may_hold_nan = a_kinds.meets(Kinds::FLONUM | Kinds::COMPNUM);
         if !a_kinds.meets(b_kinds) || (a_constant.and(b_constant).is_some() && !may_hold_nan) {
@@ -155,7 +160,14 @@ impl Folder<'_> {
             (Prim::FxAdd, &[a, b]) if self.fixnum(a) == Some(0) => Some(b),
             (Prim::FxMul | Prim::FxQuotient, &[a, b]) if self.fixnum(b) == Some(1) => Some(a),
             (Prim::FxMul, &[a, b]) if self.fixnum(a) == Some(1) => Some(b),
-            (_, &[operand]) => match (prim, self.definitions.source(operand)?) {
+            (Prim::FxQuotient, &[product, divisor]) => match self.definitions.get(product)? {
+                (Op::Prim(Prim::FxMul), &[factor, other]) if other == divisor => Some(factor),
+                _ => None,
+            },
+            (_, &[operand]) => match (
+                prim,
+                self.definitions.source(operand).map(|(op, args)| (op.widened(), args))?,
+            ) {
                 (Prim::Not, (Op::Prim(Prim::Not), &[before]))
                 | (Prim::CharToInteger, (Op::Prim(Prim::IntegerToChar), &[before]))
                 | (Prim::VectorLength, (Op::MakeVector(_), &[before, ..]))

@@ -7,7 +7,7 @@ mod order;
 
 use crate::analysis::Context;
 use crate::analysis::facts::branch_conditions;
-use crate::analysis::ranges::Interval;
+use crate::analysis::ranges::{Interval, overflowing};
 use crate::support::edit::for_each_function;
 use crate::support::graph::{Definitions, Scoped, Visit, dominator_walk};
 use order::{Order, Position};
@@ -22,9 +22,7 @@ const MAX_WALKS: usize = 24;
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     for_each_function(program, |program, _, function| {
-        if !function
-            .insts()
-            .any(|inst| inst.op == Op::CheckRange || checked_operation(inst.op).is_some())
+        if !function.insts().any(|inst| inst.op == Op::CheckRange || overflowing(inst.op).is_some())
         {
             return;
         }
@@ -40,13 +38,6 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
             }
         }
     });
-}
-
-/// The operation whose overflow `op` tests.
-fn checked_operation(op: Op) -> Option<Prim> {
-    [Prim::FxAdd, Prim::FxSub, Prim::FxMul]
-        .into_iter()
-        .find(|prim| prim.overflow_test().map(Op::Prim) == Some(op))
 }
 
 /// An instruction with its constant result, or with none a check that can go.
@@ -173,7 +164,12 @@ impl<'a> Ranges<'a> {
     }
 
     fn result(&self, inst: &Inst) -> Interval {
-        match (inst.op, &inst.args[..]) {
+        match (inst.op.widened(), &inst.args[..]) {
+            _ if let Op::NarrowGet(format) = inst.op
+                && format.rep() == Rep::Int =>
+            {
+                Interval::of_format(format)
+            }
             (Op::Const(id), _) if let Constant::Fixnum(number) = self.constants[id] => {
                 Interval::new(number.into(), number.into())
             }
@@ -194,7 +190,7 @@ impl<'a> Ranges<'a> {
         let is_below = |x: Value, y: Value, gap: i128| {
             self.get(x).high + gap <= self.get(y).low || order.proves(x, y, -gap, at)
         };
-        if let Some(operation) = checked_operation(inst.op) {
+        if let Some(operation) = overflowing(inst.op) {
             let fits = Interval::of(operation, first, second).is_within(Interval::FIXNUMS)
                 || (operation == Prim::FxAdd
                     && second == Interval::new(1, 1)

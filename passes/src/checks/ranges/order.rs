@@ -92,7 +92,7 @@ impl<'a> Order<'a> {
         // A length is as fixed as its sequence, wherever it is read.
         for inst in function.insts() {
             if let [sequence] = inst.args[..]
-                && Prim::length_of(function.rep(sequence)).map(Op::Prim) == Some(inst.op)
+                && Prim::length_of(function.rep(sequence)).map(Op::Prim) == Some(inst.op.widened())
             {
                 home[inst.results[0]] = home[definitions.origin(sequence)];
             }

@@ -2,8 +2,9 @@
 
 use crate::analysis::Context;
 use crate::analysis::flow::{Flow, Place, Provenance};
+use crate::driver::query::origin::arrival;
 use crate::driver::query::{Lifetime, lifetimes};
-use untag_ir::ssa::{Op, Program, Purpose, SiteId, Terminator, Test};
+use untag_ir::ssa::{Op, Program, Purpose, Terminator, Test};
 use untag_ir::{HashMap, Kinds};
 
 pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
@@ -59,35 +60,11 @@ fn other_kinds(
     test: Test,
 ) -> String {
     let others = flow.kinds_after(flow.operand(place, 0), test, false);
-    // The rarest kinds say least about where the trouble starts, so they come last.
-    let common = others - Kinds::HEAP_NUMBER - Kinds::UNSPECIFIED;
-    let Some(kind) = common.iter().chain(others.iter()).next() else {
-        return "it cannot fail, but no pass that ran shows that".to_owned();
-    };
-    let what = match (test, kind) {
+    let describe = |kind: Kinds| match (test, kind) {
         (Test::Shape(_), Kinds::RECORD) => "a record of another type".to_owned(),
         (Test::Shape(_), Kinds::PROCEDURE) => "another procedure".to_owned(),
         _ => kind.describe(),
     };
-    let source = provenance.source(place, 0, kind).and_then(|site| describe_site(program, site));
-    let more = match others.count() - 1 {
-        0 => String::new(),
-        count => format!(" (and {count} more kinds)"),
-    };
-    format!(
-        "{what} can arrive{}{more}",
-        source.map_or(String::new(), |source| format!(" from {source}"))
-    )
-}
-
-/// The nearest place in the user's code, or else the library's procedure.
-pub(super) fn describe_site(program: &Program, site: SiteId) -> Option<String> {
-    let in_user_code =
-        program.sites.chain(site).find(|site| !program.sources[site.span.file].is_library);
-    match in_user_code {
-        Some(site) => Some(format!("{}:{}", program.sources[site.span.file].name, site.line)),
-        None => program.sites[site]
-            .procedure
-            .map(|name| format!("the library's `{}`", &program.names[name])),
-    }
+    arrival(program, provenance, (place, 0), others, describe)
+        .unwrap_or_else(|| "it cannot fail, but no pass that ran shows that".to_owned())
 }

@@ -7,9 +7,9 @@ use crate::support::edit::{Builder, for_each_function};
 use crate::support::error::Error;
 use untag_ir::prim::Form;
 use untag_ir::ssa::{
-    self, Callee, Function, Inst, Layout, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
+    self, Callee, Function, Inst, LayoutId, Op, Program, Purpose, SiteId, Terminator, Value,
 };
-use untag_ir::{Arena, Kinds, Prim, Rep};
+use untag_ir::{IdMap, Kinds, Prim, Rep};
 
 const IN_RUNTIME: &str = "the runtime's arithmetic tests the kind of each operand";
 
@@ -46,6 +46,8 @@ pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
     ssa::verify(program).map_err(Error::MalformedSsa)?;
     let mut reasons = explain::reasons(program);
     let mut counters = Vec::new();
+    let mut object_bytes: IdMap<LayoutId, u32> = IdMap::default();
+    program.layouts.ids().for_each(|layout| object_bytes[layout] = program.object_bytes(layout));
     for_each_function(program, |program, id, function| {
         for block in function.blocks.ids() {
             let mut builder = Builder::new(function, &mut program.constants, block);
@@ -72,7 +74,7 @@ pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
                     count(&mut builder, index, Category::Check, &[tests]);
                 }
                 builder.push(inst.clone());
-                if let Some(bytes) = allocated_bytes(&inst, &program.layouts, &mut builder) {
+                if let Some(bytes) = allocated_bytes(&inst, &object_bytes, &mut builder) {
                     count(&mut builder, index, Category::Allocation, &[bytes]);
                 }
             }
@@ -91,15 +93,16 @@ pub fn instrument(program: &mut Program) -> Result<Vec<Counter>, Error> {
 /// Leaves out big numbers, boxed floats, rest lists of unknown callees, and padding.
 fn allocated_bytes(
     inst: &Inst,
-    layouts: &Arena<LayoutId, Layout>,
+    object_bytes: &IdMap<LayoutId, u32>,
     builder: &mut Builder,
 ) -> Option<Value> {
     const WORD: i64 = 8;
     let element_bytes = match inst.op {
-        Op::New(layout) => {
-            let header = i64::from(layout != Program::pair_layout());
-            return Some(builder.int(WORD * (header + layouts[layout].fields.len() as i64)));
+        Op::New(layout) => return Some(builder.int(object_bytes[layout].into())),
+        Op::NewNarrow(format) => {
+            return Some(builder.int(WORD + i64::from(format.bytes()) * inst.args.len() as i64));
         }
+        Op::MakeNarrow(format) => format.bytes().into(),
         Op::NewVector(_) => return Some(builder.int(WORD * (1 + inst.args.len() as i64))),
         Op::MakeVector(_) => WORD,
         Op::Prim(Prim::MakeString) => 4,

@@ -29,8 +29,11 @@
 //! ```
 
 mod checks;
+mod layouts;
 mod memory;
+pub(crate) mod origin;
 
+pub use layouts::Storage;
 pub(crate) use memory::lifetimes;
 pub use memory::{Allocation, Lifetime, Placement};
 
@@ -93,19 +96,27 @@ impl<'a> Analysis<'a> {
         memory::allocations(self.program)
     }
 
+    /// The layout of each class of objects that the program makes. Every call runs the analyses anew.
+    pub fn layouts(&self) -> Vec<Storage> {
+        let program = self.on_the_heap();
+        layouts::of_all(&program, &flow::analyse(&program), self.classes())
+    }
+
+    /// Unification sees only objects on the heap. Values keep their numbers.
+    fn on_the_heap(&self) -> Program {
+        let mut program = self.program.clone();
+        crate::support::edit::empty_unreachable(&mut program);
+        unplace::remove_regions(&mut program);
+        unplace::remove_frames(&mut program);
+        program
+    }
+
     fn flow(&self) -> &Flow {
         self.flow.get_or_init(|| flow::analyse(self.program))
     }
 
     fn classes(&self) -> &Classes {
-        self.classes.get_or_init(|| {
-            // Unification sees only objects on the heap. Values keep their numbers.
-            let mut program = self.program.clone();
-            crate::support::edit::empty_unreachable(&mut program);
-            unplace::remove_regions(&mut program);
-            unplace::remove_frames(&mut program);
-            Classes::new(&program)
-        })
+        self.classes.get_or_init(|| Classes::new(&self.on_the_heap()))
     }
 
     fn function(&self, id: FuncId) -> Result<&Function, Error> {

@@ -11,7 +11,7 @@ use crate::basic::simplify;
 use untag_ir::ssa::Program;
 
 /// Taking an object apart can free those that it held.
-const MAX_ROUNDS: usize = 3;
+const MAX_ROUNDS: usize = 6;
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     crate::support::edit::unpin(program);

@@ -118,9 +118,16 @@ impl Survey {
     }
 
     fn choose(mut self, program: &Program) -> Parts {
-        // Only a sole result is replaced, which keeps the count of results within bounds.
+        let mut results: IdMap<FuncId, usize> = IdMap::default();
+        for (member, web) in self.0.members() {
+            if let (Variable::Result(id, _), Flat::Always(_)) = (member, web.layout) {
+                results[id] += web.read.len().saturating_sub(1);
+            }
+        }
         let is_fixed = |member: &Variable| match *member {
-            Variable::Result(id, _) => program.functions[id].returns.len() > 1,
+            Variable::Result(id, _) => {
+                program.functions[id].returns.len() + results[id] > Function::MAX_RESULTS
+            }
             Variable::Global(_) => true,
             Variable::Param(..) => false,
         };
@@ -157,9 +164,11 @@ fn rewrite(id: FuncId, function: &mut Function, parts: &Parts) -> bool {
         };
         fields.insert(value, replacement);
     }
-    if let Some(parts) = parts.get(&Variable::Result(id, 0)) {
-        function.returns = parts.iter().map(|part| part.1).collect();
-    }
+    let results = function.returns.iter().enumerate().flat_map(|(index, &rep)| {
+        let parts = parts.get(&Variable::Result(id, index));
+        parts.map_or(vec![rep], |parts| parts.iter().map(|part| part.1).collect())
+    });
+    function.returns = results.collect();
     if fields.is_empty() {
         return false;
     }

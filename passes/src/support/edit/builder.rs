@@ -5,7 +5,7 @@ use untag_ir::ssa::{
     BlockId, Callee, Clause, Function, Inst, Op, Program, Purpose, SiteId, Terminator, Test, Value,
     Values,
 };
-use untag_ir::{ConstId, Constant, Constants, Kinds, Prim, Rep};
+use untag_ir::{ConstId, Constant, Constants, Kinds, Name, Prim, Rep};
 
 pub(crate) struct Builder<'a> {
     pub(crate) function: &'a mut Function,
@@ -85,6 +85,32 @@ impl<'a> Builder<'a> {
                 self.coerce(tagged, rep)
             }
         }
+    }
+
+    /// Defines `result`, which an instruction that has gone did define, as `value`.
+    pub(crate) fn define(&mut self, result: Value, value: Value) {
+        let (tagged, rep) = (self.tag(value), self.function.rep(result));
+        if rep != Rep::Dyn {
+            self.push(Inst::new(Op::Untag, &[tagged], &[result], self.site));
+        } else if let Some(inst) = self.function.blocks[self.block].insts.last_mut()
+            && tagged != value
+        {
+            // That is the coercion just written.
+            inst.results[0] = result;
+        } else {
+            let next = self.add_block();
+            self.function.blocks[next].params.push(result);
+            self.jump(next, &[value]);
+            self.block = next;
+        }
+    }
+
+    /// A check of `test` as a guard of `instead`, which has the same outcome here.
+    pub(crate) fn check_by(&mut self, instead: Test, message: Name, value: Value) {
+        let passes = self.is(instead, Purpose::Guard, value);
+        let failure = self.expect(passes, true);
+        self.mark_cold(failure);
+        self.within(failure, |builder| builder.end(Terminator::Fail(message, Some(value))));
     }
 
     pub(crate) fn coerce_all(&mut self, values: &[Value], reps: &[Rep]) -> Values {

@@ -1,15 +1,19 @@
 //! Tools for changing functions, shared by the passes.
 
+mod body;
 mod builder;
 mod calls;
 mod copy;
+mod repair;
 
+pub(crate) use body::{Body, Copied, redirect};
 pub(crate) use builder::Builder;
 pub(crate) use calls::{inline_call, move_below, unpin};
 pub(crate) use copy::{Copier, compact};
+pub(crate) use repair::Repair;
 
-use untag_ir::ssa::{BlockId, FuncId, Function, Program, Terminator, Value};
-use untag_ir::{HashMap, IdMap};
+use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Program, Terminator, Value};
+use untag_ir::{Constants, HashMap, IdMap};
 
 /// Lends one function apart from the rest of the program. Meanwhile it looks removed.
 pub(crate) fn with_function<R>(
@@ -33,6 +37,25 @@ pub(crate) fn for_each_function(
         if !program.functions[id].is_removed() {
             with_function(program, id, |program, function| change(program, id, function));
         }
+    }
+}
+
+/// Writes each reachable block again. `write` is given each instruction, and may branch.
+pub(crate) fn rewrite_insts(
+    function: &mut Function,
+    constants: &mut Constants,
+    mut write: impl FnMut(&mut Builder, Inst),
+) {
+    for block in function.reverse_postorder() {
+        let end = std::mem::replace(&mut function.blocks[block].end, Terminator::Unreachable);
+        let mut builder = Builder::new(function, constants, block);
+        let site = builder.site;
+        for inst in builder.take_insts() {
+            builder.site = inst.site;
+            write(&mut builder, inst);
+        }
+        builder.site = site;
+        builder.end(end);
     }
 }
 

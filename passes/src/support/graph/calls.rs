@@ -2,9 +2,9 @@
 
 use super::components;
 use untag_ir::ssa::{
-    Block, BlockId, Callee, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
+    Block, BlockId, Callee, Clause, FuncId, Function, Inst, Op, Program, Terminator, Value, Values,
 };
-use untag_ir::{Id, IdMap};
+use untag_ir::{Id, IdMap, Rep};
 
 /// The call at `index` of `block`, with its operands. A tail call comes past the last instruction.
 pub(crate) fn call_at(block: &Block, index: usize) -> Option<(Callee, &[Value])> {
@@ -13,6 +13,20 @@ pub(crate) fn call_at(block: &Block, index: usize) -> Option<(Callee, &[Value])>
         | (None, Terminator::TailCall(callee, args)) => Some((*callee, args)),
         _ => None,
     }
+}
+
+/// Whether `callee` can be the `clause` that a call of a closure with these operands and this result
+/// enters. One with other representations never is, whatever a coarser analysis says.
+pub(crate) fn can_enter(
+    callee: &Function,
+    clause: &Clause,
+    caller: &Function,
+    args: &[Value],
+    result: &[Rep],
+) -> bool {
+    let params = callee.params().iter().map(|&param| callee.rep(param));
+    let wanted = params.take(1 + clause.required as usize).chain(std::iter::repeat(Rep::Dyn));
+    callee.returns == result && args.iter().zip(wanted).all(|(&arg, rep)| caller.rep(arg) == rep)
 }
 
 /// Changes whom the call at `index` of `block` calls.

@@ -7,7 +7,7 @@ mod paths;
 mod variables;
 mod webs;
 
-pub(crate) use calls::{CallGraph, CallSite, call_at, callees, calls, set_callee};
+pub(crate) use calls::{CallGraph, CallSite, call_at, callees, calls, can_enter, set_callee};
 pub(crate) use definitions::Definitions;
 pub(crate) use effects::{Effects, may_capture};
 pub(crate) use paths::{Moment, Paths, Phase, live_at};

@@ -1,6 +1,7 @@
 //! Chooses representations. Variables of one kind that pass values to each other form a web, and a
 //! web goes untagged as a whole if that saves more coercions than it adds at its edges.
 
+use super::arrows::Arrow;
 use crate::analysis::classes::Classes;
 use crate::support::graph::{
     CallGraph, Definitions, Variable, Webs, callees, components, receivers, variables,
@@ -17,7 +18,7 @@ struct Scales {
     gains: Webs<i64>,
 }
 
-pub(crate) fn choose(program: &Program, classes: &Classes) -> Choices {
+pub(crate) fn choose(program: &Program, classes: &Classes, arrows: &[Arrow]) -> Choices {
     let graph = CallGraph::new(program);
     let mut candidates = Choices::default();
     let mut propose = |variable: Variable, now: Rep, kinds: Kinds| {
@@ -28,13 +29,26 @@ pub(crate) fn choose(program: &Program, classes: &Classes) -> Choices {
     for (id, global) in program.globals.iter() {
         propose(Variable::Global(id), global.rep, classes.global_kinds(id));
     }
+    let param = |id: FuncId, index: usize| program.functions[id].params()[index];
+    let arity = |arrow: &Arrow| program.functions[arrow[0]].params().len();
+    let mut is_tied = graph.is_pinned.clone();
+    for arrow in arrows {
+        arrow.iter().for_each(|&id| is_tied[id] = true);
+        for index in 1..arity(arrow) {
+            let own = |&id: &FuncId| program.functions[id].kinds(param(id, index));
+            let kinds = arrow.iter().map(own).fold(Kinds::NONE, Kinds::or);
+            arrow
+                .iter()
+                .for_each(|&id| propose(Variable::Param(id, param(id, index)), Rep::Dyn, kinds));
+        }
+    }
     for (id, function) in program.live_functions() {
-        let blocks = function.blocks.values().skip(usize::from(graph.is_pinned[id]));
+        let blocks = function.blocks.values().skip(usize::from(is_tied[id]));
         for &param in blocks.flat_map(|block| &block.params) {
             propose(Variable::Param(id, param), function.rep(param), function.kinds(param));
         }
     }
-    let cycles = tail_call_cycles(program, &graph);
+    let cycles = tail_call_cycles(program, &graph, arrows);
     for cycle in &cycles {
         for (index, &now) in program.functions[cycle[0]].returns.iter().enumerate() {
             let kinds =
@@ -47,6 +61,13 @@ pub(crate) fn choose(program: &Program, classes: &Classes) -> Choices {
     for (id, function) in program.live_functions() {
         scales.weigh(program, id, function);
     }
+    for (arrow, &id) in arrows.iter().flat_map(|arrow| arrow.iter().map(move |id| (arrow, id))) {
+        scales.gains.join(Variable::Result(arrow[0], 0), Variable::Result(id, 0));
+        for index in 1..arity(arrow) {
+            let [first, own] = [arrow[0], id].map(|id| Variable::Param(id, param(id, index)));
+            scales.gains.join(first, own);
+        }
+    }
     let scalars = scales.candidates.iter_mut().filter(|(_, rep)| rep.is_scalar());
     scalars.filter(|(at, _)| *scales.gains.of(**at) < 0).for_each(|(_, rep)| *rep = Rep::Dyn);
     scales.candidates
@@ -56,9 +77,11 @@ pub(crate) fn choose(program: &Program, classes: &Classes) -> Choices {
 ///
 /// A tail call whose callee returns something else becomes a call and a coercion. That takes bounded
 /// space only if the callee cannot tail-call its way back, through a closure or otherwise.
-fn tail_call_cycles(program: &Program, graph: &CallGraph) -> Vec<Vec<FuncId>> {
+fn tail_call_cycles(program: &Program, graph: &CallGraph, arrows: &[Arrow]) -> Vec<Vec<FuncId>> {
     let any_closure = program.functions.len();
-    let mut edges = Vec::new();
+    let tied =
+        arrows.iter().flat_map(|arrow| arrow.iter().map(|id| (arrow[0].index(), id.index())));
+    let mut edges: Vec<(usize, usize)> = tied.flat_map(|(a, b)| [(a, b), (b, a)]).collect();
     let mut is_fixed: IdMap<FuncId, bool> = graph.is_pinned.clone();
     for (id, function) in program.live_functions() {
         edges.extend(graph.is_pinned[id].then_some((any_closure, id.index())));

@@ -4,6 +4,7 @@
 //! and inserts the coercions that it then needs; simplification cancels them against the old ones,
 //! and drops the checks. It is near-linear.
 
+pub(crate) mod arrows;
 pub(crate) mod choose;
 mod rewrite;
 
@@ -19,6 +20,8 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
             data.kinds &= classes.value_kinds(id, value);
         }
     }
-    let choices = choose::choose(program, &classes);
-    rewrite::rewrite(program, &choices);
+    arrows::as_direct_calls(program, &classes, |program, arrows| {
+        let choices = choose::choose(program, &classes, arrows);
+        rewrite::rewrite(program, &choices);
+    });
 }

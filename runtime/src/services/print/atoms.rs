@@ -25,11 +25,11 @@ pub(super) fn print(atom: View<'static>, style: Style, out: &mut dyn Write) -> f
             name => quoted('|', name.chars(), out),
         },
         View::Bytevector(bytes) => {
-            sequence("#u8(", bytes.iter().map(|&byte| View::Fixnum(byte.into())), out)
+            sequence("#u8(", bytes.iter().map(|&byte| View::Fixnum(byte.into())), style, out)
         }
-        View::Vector(_) | View::IntVector(_) | View::FloatVector(_) => {
+        View::Vector(_) | View::IntVector(_) | View::FloatVector(_) | View::NarrowVector(..) => {
             let indices = 0..atom.vector_length().unwrap_or(0);
-            sequence("#(", indices.map(|index| atom.vector_element(index)), out)
+            sequence("#(", indices.map(|index| atom.vector_element(index)), style, out)
         }
         View::Procedure { shape } => match program::shape_name(shape) {
             "" | "lambda" => out.write_str("#<procedure>"),
@@ -48,13 +48,14 @@ pub(super) fn print(atom: View<'static>, style: Style, out: &mut dyn Write) -> f
 
 fn sequence(
     opening: &str,
-    numbers: impl Iterator<Item = View<'static>>,
+    atoms: impl Iterator<Item = View<'static>>,
+    style: Style,
     out: &mut dyn Write,
 ) -> fmt::Result {
     out.write_str(opening)?;
-    for (index, number) in numbers.enumerate() {
+    for (index, atom) in atoms.enumerate() {
         out.write_str(if index == 0 { "" } else { " " })?;
-        numbers::print(number, 10, out)?;
+        print(atom, style, out)?;
     }
     out.write_str(")")
 }

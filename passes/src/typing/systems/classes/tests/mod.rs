@@ -17,8 +17,8 @@ use untag_ir::{Id, Kinds};
 /// These remove calls and objects outright, and would leave coercion inference little to do.
 const DISSOLVING: [&str; 6] = ["inline", "split", "unroll", "version", "scalars", "alias"];
 
-/// These come last and change no coercion, but they hide where values flow.
-const PLACING: [&str; 3] = ["reuse", "frames", "regions"];
+/// These hide where values flow. Only the first changes a coercion: it lets fields share a vector.
+const PLACING: [&str; 4] = ["flatten", "reuse", "frames", "regions"];
 
 fn optimised(core: &core::Program, disabled: &[&str]) -> ssa::Program {
     let mut options = Options::new(Level::O2);
@@ -63,7 +63,7 @@ fn the_optimiser_keeps_only_what_the_notes_keep_or_it_has_a_reason() {
     }
     println!("the notes remove {removed}; two builds keep {by_reason:?}");
     assert!(faults.is_empty(), "these stay for no reason:\n{}", faults.join("\n"));
-    for reason in [Reason::Dynamic, Reason::Cheaper, Reason::InPair, Reason::ThroughClosure] {
+    for reason in [Reason::Dynamic, Reason::Cheaper, Reason::InPair] {
         assert!(count == 1 || by_reason.contains_key(&reason), "no program tries {reason:?}");
     }
 }

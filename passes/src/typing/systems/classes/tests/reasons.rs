@@ -2,6 +2,7 @@
 
 use crate::analysis::classes::{Classes, Slot};
 use crate::support::graph::{CallGraph, Variable, callees, receivers, variables};
+use crate::tags::coercions::arrows::as_direct_calls;
 use crate::tags::coercions::choose::{Choices, choose};
 use untag_ir::prim::Form;
 use untag_ir::ssa::{FuncId, Function, Inst, Op, Program, Purpose, Terminator, Test, Value};
@@ -17,9 +18,8 @@ pub(super) enum Reason {
     Cheaper,
     /// A pair has no header to name a layout, and one would cost half as much memory again.
     InPair,
-    /// A vector's header can name only tagged elements, integers or floats.
-    InVector,
-    /// All closures share one calling convention, and so do the tail calls that lead to them.
+    /// Some call of the closure's class is not exact, so it has the general calling convention, and so
+    /// have the tail calls that lead to it.
     ThroughClosure,
     /// The notes have one tag for integers. Here a sum may be big, which its tag tells.
     Overflow,
@@ -52,7 +52,9 @@ struct Judge<'a> {
 pub(super) fn of_all(program: &Program) -> Vec<Kept> {
     let mut kept = Vec::new();
     let (classes, graph) = (&Classes::new(program), &CallGraph::new(program));
-    let choices = &choose(program, classes);
+    let choices = &as_direct_calls(&mut program.clone(), classes, |program, arrows| {
+        choose(program, classes, arrows)
+    });
     for (id, function) in program.live_functions() {
         let judge = Judge { program, classes, graph, choices, id, function };
         kept.extend(function.insts().filter_map(|inst| judge.inst(inst)));
@@ -113,7 +115,7 @@ impl Judge<'_> {
             (Some(&variable), _) => self.variable(variable),
             (_, Err(Terminator::TailCall(..))) => Some(Reason::ThroughClosure),
             (_, Err(_)) => Some(Reason::Dynamic),
-            (_, Ok(inst)) => match inst.op {
+            (_, Ok(inst)) => match inst.op.widened() {
                 Op::New(layout) => self.slot(inst.results[0], Slot::Field(layout, at as u32)),
                 Op::NewVector(_) | Op::MakeVector(_) => self.slot(inst.results[0], Slot::Element),
                 Op::Prim(prim)
@@ -137,7 +139,7 @@ impl Judge<'_> {
     }
 
     fn access(&self, inst: &Inst) -> Option<Reason> {
-        match inst.op {
+        match inst.op.widened() {
             Op::Get(layout, field) | Op::Set(layout, field) => {
                 self.slot(inst.args[0], Slot::Field(layout, field))
             }
@@ -150,11 +152,7 @@ impl Judge<'_> {
     fn slot(&self, object: Value, slot: Slot) -> Option<Reason> {
         let is_pair = matches!(slot, Slot::Field(layout, _) if layout == Program::pair_layout());
         let kinds = self.classes.slot_kinds(self.classes.class_of(self.id, object)?, slot);
-        let fits = matches!(Rep::best_for(kinds), Rep::Int | Rep::Float);
-        let is_unfit = slot == Slot::Element && !fits;
-        by_kinds(kinds)
-            .or(is_pair.then_some(Reason::InPair))
-            .or(is_unfit.then_some(Reason::InVector))
+        by_kinds(kinds).or(is_pair.then_some(Reason::InPair))
     }
 
     fn variable(&self, variable: Variable) -> Option<Reason> {

@@ -2,10 +2,16 @@
 //!
 //! The `0` of `(make-vector n 0)` is often only a placeholder. Analyses that ignore time would find
 //! it among the elements for ever, and keep a check on every load and a tag on every float.
+//!
+//! At the top level the vector is in a global meanwhile. If nothing but the top level can read that
+//! before the loop is done, it is set only then, and the loop goes to the vector directly.
+
+mod globals;
 
 use crate::analysis::Context;
 use crate::support::edit::for_each_function;
 use crate::support::graph::Definitions;
+use globals::Globals;
 use untag_ir::ssa::{
     BlockId, Dominators, Function, Inst, Loop, Loops, Op, Predecessors, Program, Terminator, Test,
     Value,
@@ -51,23 +57,32 @@ struct Finder<'a> {
     definitions: Definitions,
     dominators: Dominators,
     predecessors: Predecessors,
+    globals: &'a Globals,
 }
 
 pub(crate) fn run(program: &mut Program, _: &mut Context) {
-    for_each_function(program, |program, _, function| {
+    let (of_main, none) = (Globals::new(program), Globals::default());
+    for_each_function(program, |program, id, function| {
         if !function.insts().any(has_fill) {
             return;
         }
+        let globals = if id == program.main { &of_main } else { &none };
         let finder = Finder {
             function,
             constants: &program.constants,
             definitions: Definitions::new(function),
             dominators: Dominators::new(function),
             predecessors: function.predecessors(),
+            globals,
         };
-        for (block, index) in finder.overwritten() {
-            function.blocks[block].insts[index].args.truncate(1);
-        }
+        let overwritten = finder.overwritten();
+        let drop_fill = |&(block, index, done): &(BlockId, usize, BlockId)| {
+            let made = &mut function.blocks[block].insts[index];
+            made.args.truncate(1);
+            (made.results[0], done)
+        };
+        let finished: Vec<(Value, BlockId)> = overwritten.iter().map(drop_fill).collect();
+        globals.delay(function, &finished);
     });
 }
 
@@ -76,8 +91,13 @@ fn has_fill(inst: &Inst) -> bool {
 }
 
 impl Finder<'_> {
-    /// The places of the instructions whose fill is never read.
-    fn overwritten(&self) -> Vec<(BlockId, usize)> {
+    fn origin(&self, value: Value) -> Value {
+        let origin = self.definitions.origin(value);
+        self.globals.stored(origin).map_or(origin, |stored| self.origin(stored))
+    }
+
+    /// The places of the instructions whose fill is never read, each with the block after its loop.
+    fn overwritten(&self) -> Vec<(BlockId, usize, BlockId)> {
         let (loops, uses) = (Loops::new(self.function), self.uses());
         let mut sweeps: HashMap<Value, Sweep> = HashMap::default();
         for Loop { header, blocks: body, .. } in loops.all.iter().filter(|found| found.is_natural) {
@@ -92,7 +112,7 @@ impl Finder<'_> {
                 let Uses { stores, others } = &uses[&made.results[0]];
                 let overwrites_all = |&(store, position): &(BlockId, Value)| {
                     let Term(counter, offset) = self.term(position);
-                    counter.and_then(|counter| sweeps.get(&counter)).is_some_and(|sweep| {
+                    counter.and_then(|counter| sweeps.get(&counter)).filter(|sweep| {
                         sweep.low.plus(offset) == Term(None, 0)
                             && sweep.high.plus(offset) == self.term(made.args[0])
                             && !sweep.body.contains(&block)
@@ -101,9 +121,9 @@ impl Finder<'_> {
                             && self.dominates_all(sweep.done, others)
                     })
                 };
-                if stores.iter().any(overwrites_all) {
-                    places.push((block, index));
-                }
+                places.extend(
+                    stores.iter().find_map(overwrites_all).map(|sweep| (block, index, sweep.done)),
+                );
             }
         }
         places
@@ -124,8 +144,9 @@ impl Finder<'_> {
                 match inst.op {
                     Op::Tag | Op::Untag | Op::Prim(Prim::VectorLength) => {}
                     Op::Check(Test::Kinds(Kinds::VECTOR)) => {}
+                    Op::GlobalSet(global) if self.globals.can_wait(global) => {}
                     Op::VectorSet(_) => {
-                        let vector = uses.entry(self.definitions.origin(inst.args[0]));
+                        let vector = uses.entry(self.origin(inst.args[0]));
                         vector.and_modify(|uses| uses.stores.push((id, inst.args[1])));
                         revealed.push(inst.args[2]);
                     }
@@ -133,8 +154,11 @@ impl Finder<'_> {
                 }
             }
             for value in revealed {
-                uses.entry(self.definitions.origin(value)).and_modify(|uses| uses.others.push(id));
+                uses.entry(self.origin(value)).and_modify(|uses| uses.others.push(id));
             }
+        }
+        for (vector, block) in self.globals.readers() {
+            uses.entry(vector).and_modify(|uses| uses.others.push(block));
         }
         uses
     }
@@ -158,7 +182,7 @@ impl Finder<'_> {
         }
         match fixnum(base) {
             Some(constant) => Term(None, constant + offset),
-            None => Term(Some(self.definitions.origin(base)), offset),
+            None => Term(Some(self.origin(base)), offset),
         }
     }
 

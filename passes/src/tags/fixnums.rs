@@ -1,0 +1,48 @@
+//! Finds the integers that never leave the fixnums, so that they can lose their tags.
+//!
+//! Flow analysis takes every sum to be perhaps a bignum, and that spreads to each field, element and
+//! variable that the sum reaches. Where [`crate::analysis::ranges`] bounds a value, this takes the
+//! bignum out of its kinds, and the test of overflow out of the arithmetic that makes it. It is linear.
+
+use crate::analysis::Context;
+use crate::analysis::ranges::{Interval, overflowing};
+use crate::support::edit::{Builder, for_each_function};
+use untag_ir::ssa::{Function, Inst, Op, Program};
+use untag_ir::{Constant, Kinds, Prim, Rep};
+
+pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    let ranges = context.ranges(program);
+    for_each_function(program, |program, id, function| {
+        let fits = |value| ranges.value(id, value).is_within(Interval::FIXNUMS);
+        for (_, data) in function.values.iter_mut().filter(|(value, _)| fits(*value)) {
+            data.kinds = data.kinds - Kinds::BIGNUM;
+        }
+        for block in function.reverse_postorder() {
+            let mut builder = Builder::new(function, &mut program.constants, block);
+            for inst in builder.take_insts() {
+                builder.site = inst.site;
+                let (op, args) = match inst.op {
+                    test if overflowing(test).is_some() && fits(inst.results[0]) => {
+                        (Op::Const(builder.constants.add(Constant::Bool(false))), None)
+                    }
+                    _ if let Some(method) = total_method(&inst, builder.function) => {
+                        let args = builder.coerce_all(&inst.args, &[Rep::Int; 2]);
+                        (Op::Tag, Some(builder.prim(method, &args)))
+                    }
+                    _ => {
+                        builder.push(inst);
+                        continue;
+                    }
+                };
+                builder.push(Inst::new(op, args.as_slice(), &inst.results, inst.site));
+            }
+        }
+    });
+}
+
+/// The operation on fixnums that does all of a generic sum, difference or product.
+fn total_method(inst: &Inst, function: &Function) -> Option<Prim> {
+    let Op::Generic(prim @ (Prim::Add | Prim::Sub | Prim::Mul)) = inst.op else { return None };
+    let mut values = inst.args.iter().chain(&inst.results);
+    prim.fixnum_method().filter(|_| values.all(|&value| function.kinds(value) == Kinds::FIXNUM))
+}

@@ -1,0 +1,13 @@
+;; A global vector whose fill a callee, or the top level, sees before the loop is done.
+(define n (+ 2 (length (command-line))))
+(define (peek k) (if (> k 0) (begin (peek (- k 1)) (write (vector-ref seen (- n 1))))))
+(define seen (make-vector n 'fill))
+(do ((i 0 (+ i 1))) ((= i n)) (peek 1) (vector-set! seen i i))
+(define direct (make-vector n 'fill))
+(do ((i 0 (+ i 1))) ((= i n)) (vector-set! direct i (list (vector-ref direct (- n 1)))))
+(write direct)
+(define unseen (make-vector n 'fill))
+(define (total k) (if (< k n) (+ (vector-ref unseen k) (total (+ k 1))) 0))
+(do ((i 0 (+ i 1))) ((= i n)) (vector-set! unseen i (* 1.5 i)))
+(write (total 0))
+(newline)
