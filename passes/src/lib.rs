@@ -28,6 +28,7 @@ mod lower;
 mod basic;
 mod calls;
 mod checks;
+mod loops;
 mod memory;
 mod tags;
 

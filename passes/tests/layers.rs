@@ -11,6 +11,7 @@ const LAYERS: &[&str] = &[
     "calls",
     "checks",
     "tags",
+    "loops",
     "memory",
     "driver",
     "typing/common",

@@ -7,7 +7,7 @@
 use super::Lowering;
 use super::homes::{Held, HeldSet, MAX_HELD};
 use super::operands::{Encoding, Machine, machine_type};
-use cranelift_codegen::ir;
+use cranelift_codegen::ir::{self, types::F64X2};
 use smallvec::SmallVec;
 use untag_ir::ssa::{BlockId, Value, Values};
 use untag_ir::{Prim, Rep};
@@ -136,7 +136,15 @@ impl Lowering<'_> {
             passed: Vec::new(),
             unstored: Vec::new(),
         };
-        let types = params.iter().map(|&param| machine_type(self.function.rep(param)));
+        let types =
+            params.iter().zip(&jumps[0].args).map(|(&param, &arg)| match self.values[arg] {
+                Some(first)
+                    if self.type_of(first.register).is_vector() && !self.has_home(param) =>
+                {
+                    F64X2
+                }
+                _ => machine_type(self.function.rep(param)),
+            });
         let types: Vec<ir::Type> = types.collect();
         let registers: Vec<ir::Value> =
             types.into_iter().map(|ty| self.add_param(block, ty)).collect();
@@ -211,9 +219,15 @@ impl Lowering<'_> {
     fn finish_jump(&mut self, jump: Jump, target: BlockId, entry: &Entry) {
         self.switch_to(jump.from);
         self.state = jump.state;
-        let args = jump.args.iter().zip(&entry.encodings);
-        let mut args: Vec<ir::Value> =
-            args.map(|(&arg, &encoding)| self.get_as(arg, encoding)).collect();
+        let mut args = Vec::new();
+        for (index, (&arg, &encoding)) in jump.args.iter().zip(&entry.encodings).enumerate() {
+            args.push(
+                match self.type_of(self.clif.function.dfg.block_params(entry.block)[index]) {
+                    F64X2 => self.get_lanes(arg, F64X2),
+                    _ => self.get_as(arg, encoding),
+                },
+            );
+        }
         args.extend(entry.passed.iter().map(|&root| self.fetch(root)));
         for held in std::mem::take(&mut self.state.held) {
             if self.liveness.live.is_live_on_entry(held.root, target)

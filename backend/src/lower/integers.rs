@@ -125,6 +125,13 @@ impl Lowering<'_> {
         self.compare(condition, value, encoding.encode(bound).unwrap_or_default() as u64)
     }
 
+    pub(super) fn select(&mut self, condition: Value, a: Value, b: Value) -> Machine {
+        let encoding = self.arithmetic_encoding(&[a, b]);
+        let (condition, a, b) =
+            (self.get(condition), self.get_as(a, encoding), self.get_as(b, encoding));
+        encoding.of(self.at().ins().select(condition, a, b))
+    }
+
     pub(super) fn shift_left(&mut self, value: Value, count: Value) -> Machine {
         let encoding = self.arithmetic_encoding(&[value]);
         let (value, count) = (self.get_as(value, encoding), self.get(count));

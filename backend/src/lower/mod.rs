@@ -9,6 +9,7 @@ mod edges;
 mod floats;
 mod homes;
 mod integers;
+mod lanes;
 mod liveness;
 mod memory;
 mod narrow;
@@ -18,6 +19,7 @@ mod predicates;
 mod prims;
 mod regions;
 mod switch;
+mod words;
 
 use crate::Error;
 use crate::code::{Clif, Target};

@@ -85,6 +85,9 @@ impl Lowering<'_> {
             return self.word(bits as u64);
         }
         let machine = self.machine(value);
+        if self.type_of(machine.register).is_vector() {
+            return self.at().ins().extractlane(machine.register, 0);
+        }
         self.recode(machine, encoding)
     }
 

@@ -194,7 +194,7 @@ impl Lowering<'_> {
         let kinds = |index: usize| self.plan.kinds[test.args[index]];
         let by_value = match test.op {
             Op::Is(test, _) => return self.passes(operands[0], test, kinds(0), exits),
-            Op::Prim(Prim::Eq) => Kinds::FLONUM,
+            Op::Prim(Prim::Eq) => Kinds::FLONUM | Kinds::BIGNUM,
             _ => Kinds::FLONUM | Kinds::HEAP_NUMBER,
         };
         let is_immediate = |&value: &Value| {

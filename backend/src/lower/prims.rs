@@ -49,9 +49,22 @@ impl Lowering<'_> {
                 self.set_packed(a, index, element);
                 return Ok(None);
             }
+            (Prim::FxSelect, &[condition, a, b]) => self.select(condition, a, b),
+            (Prim::WordOf, &[a]) => self.word_of(a).into(),
+            (Prim::LanesStore, &[a, offset, lanes]) => {
+                self.store_lanes(a, offset, lanes);
+                return Ok(None);
+            }
+            (_, args) if prim.info().name.starts_with("lanes") => {
+                let result = self
+                    .on_lanes(prim, args)
+                    .filter(|_| prim == Prim::LanesTotal || !self.has_home(inst.results[0]));
+                result.ok_or("lanes of no valid width, or that last past a call")?.into()
+            }
             (_, args) => {
                 let args = self.get_all(args);
-                let result = self.single_instruction(prim, &args);
+                let result =
+                    self.single_instruction(prim, &args).or_else(|| self.on_words(prim, &args));
                 result.ok_or_else(|| format!("the primitive `{}`", prim.info().name))?.into()
             }
         }))

@@ -15,7 +15,7 @@
 (define (truncate/ n d) (values (quotient n d) (remainder n d)))
 
 (define-integrable (even? n)
-  (if (%fixnum? n) (%fx= (%fxand n 1) 0) (begin (%cold) (zero? (remainder n 2)))))
+  (zero? (modulo n 2)))
 
 (define-integrable (odd? n) (not (even? n)))
 

@@ -1,13 +1,8 @@
 ;;; SRFI 151: exact integers as two's-complement strings of bits.
 
-(define-syntax %bitwise
-  (syntax-rules ()
-    ((_ fixnum-method method a b)
-     (if (and (%fixnum? a) (%fixnum? b)) (fixnum-method a b) (begin (%cold) (method a b))))))
-
-(define-integrable (%and a b) (%bitwise %fxand %integer-and a b))
-(define-integrable (%ior a b) (%bitwise %fxor %integer-or a b))
-(define-integrable (%xor a b) (%bitwise %fxxor %integer-xor a b))
+(define-integrable (%and a b) (%integer-and a b))
+(define-integrable (%ior a b) (%integer-or a b))
+(define-integrable (%xor a b) (%integer-xor a b))
 (define-integrable (%equivalence a b) (bitwise-not (%xor a b)))
 
 (define-integrable (bitwise-not n) (%xor n -1))
@@ -38,10 +33,9 @@
 (define (bitwise-if mask a b) (bitwise-xor b (bitwise-and mask (bitwise-xor a b))))
 
 (define-integrable (arithmetic-shift n amount)
-  (let ((small? (and (%fixnum? n) (%fixnum? amount))))
-    (cond ((and small? (%fx-between? -63 amount 0)) (%fxshift-right n (%fx- 0 amount)))
-          ((and small? (%fx-between? 0 amount 59)) (* n (%fxshift-left 1 amount)))
-          (else (%cold) (%long-shift n amount)))))
+  (if (and (%fixnum? amount) (%fx-between? -63 amount 63))
+      (%shift n amount)
+      (begin (%cold) (%long-shift n amount))))
 
 (define (%long-shift n amount)
   (or (%integer-shift n amount) (%fail "the result is too large for the shift" amount)))

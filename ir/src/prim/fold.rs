@@ -33,11 +33,16 @@ impl Prim {
             Prim::FxQuotient => a.checked_div(b)?,
             Prim::FxRemainder => a.checked_rem(b)?,
             Prim::FxModulo => (a.checked_rem(b)? + b) % b,
+            Prim::WordQuotient if a >= 0 && b > 0 => a / b,
+            Prim::WordRemainder if a >= 0 && b > 0 => a % b,
             Prim::FxAnd => a & b,
             Prim::FxOr => a | b,
             Prim::FxXor => a ^ b,
             Prim::FxShiftLeft if (0..60).contains(&b) => a.checked_mul(1 << b)?,
             Prim::FxShiftRight if (0..64).contains(&b) => a >> b,
+            Prim::Shift if b < 0 => return Prim::FxShiftRight.fold_ints(a, -b),
+            Prim::Shift => return Prim::FxShiftLeft.fold_ints(a, b),
+            Prim::Div if a.checked_rem(b)? == 0 => a / b,
             Prim::FxAddOverflows => return overflows(Prim::FxAdd),
             Prim::FxSubOverflows => return overflows(Prim::FxSub),
             Prim::FxMulOverflows => return overflows(Prim::FxMul),
@@ -71,6 +76,9 @@ impl Prim {
             Prim::Quotient => Prim::FxQuotient,
             Prim::Remainder => Prim::FxRemainder,
             Prim::Modulo => Prim::FxModulo,
+            Prim::IntegerAnd => Prim::FxAnd,
+            Prim::IntegerOr => Prim::FxOr,
+            Prim::IntegerXor => Prim::FxXor,
             Prim::NumEq => Prim::FxEq,
             Prim::Less => Prim::FxLt,
             Prim::LessEq => Prim::FxLe,
@@ -130,7 +138,12 @@ impl Prim {
             Kinds::NUMBER - Kinds::FLONUM
         } else if both.meets(Kinds::RATNUM) || self == Prim::Div {
             Kinds::EXACT_INTEGER | Kinds::RATNUM
-        } else if matches!((self, b), (Prim::Remainder | Prim::Modulo, Kinds::FIXNUM)) {
+        } else if matches!((self, b), (Prim::Remainder | Prim::Modulo, Kinds::FIXNUM))
+            || matches!(
+                (self, both),
+                (Prim::IntegerAnd | Prim::IntegerOr | Prim::IntegerXor, Kinds::FIXNUM)
+            )
+        {
             Kinds::FIXNUM
         } else {
             Kinds::EXACT_INTEGER

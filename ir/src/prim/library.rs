@@ -25,9 +25,9 @@ macro_rules! with_library_rows {
         IntegerSqrt "integer-sqrt" (WHOLE) -> WHOLE, Reads, None, Collecting;
         IntegerExpt "integer-expt" (WHOLE, WHOLE) -> or_false(WHOLE), Reads, None, Collecting;
         IntegerShift "integer-shift" (WHOLE, WHOLE) -> or_false(WHOLE), Reads, None, Collecting;
-        IntegerAnd "integer-and" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
-        IntegerOr "integer-or" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
-        IntegerXor "integer-xor" (WHOLE, WHOLE) -> WHOLE, Reads, None, Collecting;
+        IntegerAnd "integer-and" (WHOLE, WHOLE) -> WHOLE, Reads, None, Generic;
+        IntegerOr "integer-or" (WHOLE, WHOLE) -> WHOLE, Reads, None, Generic;
+        IntegerXor "integer-xor" (WHOLE, WHOLE) -> WHOLE, Reads, None, Generic;
         /// These two look at the bits that differ from the sign.
         IntegerLength "integer-length" (WHOLE) -> LENGTH, Pure, None, Runtime;
         IntegerBitCount "integer-bit-count" (WHOLE) -> LENGTH, Pure, None, Runtime;
@@ -143,6 +143,66 @@ macro_rules! with_library_rows {
         VariableValue "environment-variable" (STRING) -> or_false(STRING), Reads, None, Collecting;
         CurrentSecond "current-second" () -> FLOAT, Writes, None, Runtime;
         CurrentMicrosecond "current-microsecond" () -> INT, Writes, None, Runtime;
+
+        // Numbers. New rows go last, so that each keeps its number.
+        /// Left, or for a negative amount right. The caller owes an amount from -63 to 63.
+        Shift "shift" (WHOLE, WHOLE) -> WHOLE, Reads, None, Generic;
+        /// The product of the first two. In place of one that is no fixnum, it may give its remainder
+        /// by the third.
+        MulModulo "mul-modulo" (NUMBER, NUMBER, ANY) -> NUMBER, Reads, None, Generic;
+        /// The remainder of a product of 128 bits. The caller owes a positive divisor.
+        FxMulRemainder "product-remainder" (INT, INT, INT) -> INT, Pure, None, Runtime;
+        FxSelect "fxselect" (BOOL, INT, INT) -> INT, Pure, None, Inline;
+
+        // Words: integers from 0 below 2^64, with arithmetic modulo that. An `int` holds one, but it is
+        // no fixnum. It may be passed on and stored raw, and only these may take it.
+        /// The low 64 bits.
+        WordOf "word-of" (WHOLE) -> INT, Pure, None, Inline;
+        WordOfFixnum "word-of-fixnum" (INT) -> INT, Pure, None, Inline;
+        WordToInteger "word->integer" (INT) -> WHOLE, Reads, None, Collecting;
+        /// The low 60 bits.
+        WordToFixnum "word->fixnum" (INT) -> UpTo(crate::FIXNUM_MAX), Pure, None, Inline;
+        WordToFlonum "word->flonum" (INT) -> FLOAT, Pure, None, Inline;
+        WordAdd "word+" (INT, INT) -> INT, Pure, None, Inline;
+        WordSub "word-" (INT, INT) -> INT, Pure, None, Inline;
+        WordMul "word*" (INT, INT) -> INT, Pure, None, Inline;
+        /// The caller owes a divisor that is not zero. A fixnum that is not negative is its own word.
+        WordQuotient "word-quotient" (INT, INT) -> INT, Pure, None, Inline;
+        WordRemainder "word-remainder" (INT, INT) -> INT, Pure, None, Inline;
+        WordAnd "word-and" (INT, INT) -> INT, Pure, None, Inline;
+        WordOr "word-or" (INT, INT) -> INT, Pure, None, Inline;
+        WordXor "word-xor" (INT, INT) -> INT, Pure, None, Inline;
+        WordShiftLeft "word-shift-left" (INT, INT) -> INT, Pure, None, Inline;
+        WordShiftRight "word-shift-right" (INT, INT) -> INT, Pure, None, Inline;
+        WordEq "word=" (INT, INT) -> BOOL, Pure, None, Inline;
+        WordLt "word<" (INT, INT) -> BOOL, Pure, None, Inline;
+        WordLe "word<=" (INT, INT) -> BOOL, Pure, None, Inline;
+
+        // Lanes: 128 bits in a `float`, which any other operation sees the first 64 of. A plain `float`
+        // fills both halves. They do not last past a call. A width is a constant 1, 2, 4 or 8 bytes.
+        /// From a byte offset into the raw elements of a vector, a string or a bytevector.
+        LanesLoad "lanes-load" (ANY, INT) -> FLOAT, Reads, None, Inline;
+        LanesStore "lanes-store!" (ANY, INT, FLOAT) -> UNIT, Writes, None, Inline;
+        /// The low bits of an integer in each lane of a width.
+        LanesSplat "lanes-splat" (INT, INT) -> FLOAT, Pure, None, Inline;
+        LanesAdd "lanes+" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        LanesSub "lanes-" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        /// For the widths 2, 4 and 8.
+        LanesMul "lanes*" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        LanesAnd "lanes-and" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesOr "lanes-or" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesXor "lanes-xor" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// Adds up lanes of a width into two of 8 bytes. A negative width stands for signed lanes.
+        LanesWiden "lanes-widen" (FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        /// The sum of two lanes of 8 bytes. The caller owes a fixnum.
+        LanesTotal "lanes-total" (FLOAT) -> INT, Pure, None, Inline;
+        LanesFlAdd "lanes-fl+" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlSub "lanes-fl-" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlMul "lanes-fl*" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlDiv "lanes-fl/" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlNegate "lanes-flnegate" (FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlAbs "lanes-flabs" (FLOAT) -> FLOAT, Pure, None, Inline;
+        LanesFlSqrt "lanes-flsqrt" (FLOAT) -> FLOAT, Pure, None, Inline;
     } };
 }
 

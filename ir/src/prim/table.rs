@@ -68,7 +68,7 @@ macro_rules! primitives {
 
 with_library_rows! {
     // Identity and kinds.
-    /// Flonums with the same bits are `eq`, and so are all NaNs, so that unboxing cannot be seen.
+    /// Equal bignums, flonums with the same bits, and all NaNs are `eq`, so that unboxing cannot be seen.
     Eq "eq?" (ANY, ANY) -> BOOL, Pure, Compares, Inline;
     Eqv "eqv?" (ANY, ANY) -> BOOL, Pure, Compares, Inline;
     Not "bool-not" (BOOL) -> BOOL, Pure, None, Inline;

@@ -8,7 +8,7 @@ use crate::analysis::facts::is_division;
 use crate::support::edit::{Builder, for_each_function, split_block};
 use crate::support::graph::Definitions;
 use untag_ir::ssa::{BlockId, Inst, Op, Program, Purpose, Terminator, Test, Value};
-use untag_ir::{Constant, Kinds, Name, Prim, Rep};
+use untag_ir::{Constant, FIXNUM_MAX, Kinds, Name, Prim, Rep};
 
 /// An operand with all that is known of it.
 #[derive(Clone, Copy)]
@@ -23,7 +23,10 @@ pub(crate) fn has_fast_case(prim: Prim, operands: &[Operand]) -> bool {
     let is_exact_as_double = |o: &Operand| o.fixnum.is_some_and(|n| n.unsigned_abs() < 1 << 53);
     match operands {
         _ if operands.iter().any(|o| o.kinds != Kinds::FIXNUM && o.kinds != Kinds::FLONUM) => false,
-        [a, b] if a.kinds | b.kinds == Kinds::FIXNUM => prim.fixnum_method().is_some(),
+        [a, b] if a.kinds | b.kinds == Kinds::FIXNUM => {
+            prim.fixnum_method().is_some() || matches!(prim, Prim::Div | Prim::Shift)
+        }
+        [a, b, modulus] => a.kinds | b.kinds | modulus.kinds == Kinds::FIXNUM,
         [a, b] if a.kinds != b.kinds && prim.info().result.rep() == Rep::Bool => {
             is_exact_as_double(a) || is_exact_as_double(b)
         }
@@ -39,37 +42,99 @@ pub(crate) fn fast_case(
     prim: Prim,
     operands: &[Operand],
 ) -> (Value, Vec<BlockId>) {
-    let mut exits = Vec::new();
-    let mut leave_if = |builder: &mut Builder, test: Prim, args: &[Value]| {
-        let condition = builder.prim(test, args);
-        let exit = builder.expect(condition, false);
-        builder.mark_cold(exit);
-        exits.push(exit);
-    };
     let mut args: Vec<Value> =
         operands.iter().map(|o| builder.coerce(o.value, Rep::best_for(o.kinds))).collect();
+    let mut case = FastCase { builder, exits: Vec::new() };
     if let [_, divisor] = operands
         && is_division(prim)
         && divisor.kinds == Kinds::FIXNUM
         && divisor.fixnum.is_none_or(|n| n == 0 || n == -1)
     {
         // A quotient by -1 can overflow, and negative divisors are rare.
-        let test = if prim == Prim::Quotient { Prim::FxLe } else { Prim::FxEq };
-        let zero = builder.int(0);
-        leave_if(builder, test, &[args[1], zero]);
+        let can_overflow =
+            matches!(prim, Prim::Quotient | Prim::Div) && operands[0].kinds == Kinds::FIXNUM;
+        let zero = case.builder.int(0);
+        case.leave_if(if can_overflow { Prim::FxLe } else { Prim::FxEq }, &[args[1], zero], true);
     }
-    if let Some(method) =
-        prim.fixnum_method().filter(|_| operands.iter().all(|o| o.kinds == Kinds::FIXNUM))
-    {
-        if let Some(test) = method.overflow_test() {
-            leave_if(builder, test, &args);
-        }
-        return (builder.prim(method, &args), exits);
+    if operands.len() > 1 && operands.iter().all(|o| o.kinds == Kinds::FIXNUM) {
+        return (case.on_fixnums(prim, &args), case.exits);
     }
     for (arg, _) in args.iter_mut().zip(operands).filter(|(_, o)| o.kinds == Kinds::FIXNUM) {
-        *arg = builder.prim(Prim::FxToFl, &[*arg]);
+        *arg = case.builder.prim(Prim::FxToFl, &[*arg]);
     }
-    (prim.flonum_method().map_or(args[0], |method| builder.prim(method, &args)), exits)
+    (prim.flonum_method().map_or(args[0], |method| case.builder.prim(method, &args)), case.exits)
+}
+
+struct FastCase<'a, 'b> {
+    builder: &'a mut Builder<'b>,
+    exits: Vec<BlockId>,
+}
+
+impl FastCase<'_, '_> {
+    fn leave_if(&mut self, test: Prim, args: &[Value], outcome: bool) {
+        let condition = self.builder.prim(test, args);
+        let exit = self.builder.expect(condition, !outcome);
+        self.builder.mark_cold(exit);
+        self.exits.push(exit);
+    }
+
+    /// The result of `then` if `test` holds of `args`, and else that of `otherwise`.
+    fn either(
+        &mut self,
+        (test, args): (Prim, &[Value]),
+        then: impl FnOnce(&mut Self) -> Value,
+        otherwise: impl FnOnce(&mut Self) -> Value,
+    ) -> Value {
+        let (condition, join) = (self.builder.prim(test, args), self.builder.add_block());
+        let other = self.builder.expect(condition, true);
+        let first = then(self);
+        self.builder.jump(join, &[first]);
+        self.builder.block = other;
+        let second = otherwise(self);
+        self.builder.jump(join, &[second]);
+        self.builder.block = join;
+        self.builder.add_param(join, Rep::Int)
+    }
+
+    fn on_fixnums(&mut self, prim: Prim, args: &[Value]) -> Value {
+        let (a, b) = (args[0], args[1]);
+        match prim.fixnum_method() {
+            Some(method) => {
+                method.overflow_test().into_iter().for_each(|test| self.leave_if(test, args, true));
+                self.builder.prim(method, args)
+            }
+            None if prim == Prim::Div => {
+                let (rest, zero) = (self.builder.prim(Prim::FxModulo, args), self.builder.int(0));
+                self.leave_if(Prim::FxEq, &[rest, zero], false);
+                self.builder.prim(Prim::FxQuotient, args)
+            }
+            None if prim == Prim::Shift => {
+                let [zero, one, limit] =
+                    [0, 1, FIXNUM_MAX.ilog2().into()].map(|n| self.builder.int(n));
+                let right = |case: &mut Self| {
+                    let amount = case.builder.prim(Prim::FxSub, &[zero, b]);
+                    case.builder.prim(Prim::FxShiftRight, &[a, amount])
+                };
+                let left = |case: &mut Self| {
+                    case.leave_if(Prim::FxLe, &[b, limit], false);
+                    let power = case.builder.prim(Prim::FxShiftLeft, &[one, b]);
+                    case.on_fixnums(Prim::Mul, &[a, power])
+                };
+                self.either((Prim::FxLe, &[b, zero]), right, left)
+            }
+            None => {
+                let reduced = |case: &mut Self| {
+                    case.builder.mark_cold(case.builder.block);
+                    let zero = case.builder.int(0);
+                    case.leave_if(Prim::FxLe, &[args[2], zero], true);
+                    case.builder.prim(Prim::FxMulRemainder, args)
+                };
+                self.either((Prim::FxMulOverflows, &[a, b]), reduced, |case| {
+                    case.builder.prim(Prim::FxMul, &[a, b])
+                })
+            }
+        }
+    }
 }
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {

@@ -8,7 +8,7 @@ use crate::analysis::Context;
 use crate::support::edit::for_each_function;
 use crate::support::graph::assigned_fields;
 use untag_ir::ssa::{BlockId, Dominators, Function, Inst, LayoutId, Loops, Op, Program, Value};
-use untag_ir::{HashSet, IdMap};
+use untag_ir::{HashSet, IdMap, Prim};
 
 const MAX_DISTANCE: usize = 48;
 
@@ -91,6 +91,7 @@ fn move_down(
         for inst in std::mem::take(&mut function.blocks[id].insts).into_iter().rev() {
             let is_movable = match inst.op.widened() {
                 Op::Tag | Op::Untag | Op::New(_) | Op::NewVector(_) => true,
+                Op::Prim(Prim::WordToInteger) => true,
                 Op::Get(layout, field) => !assigned.contains(&(layout, field)),
                 _ => false,
             };

@@ -26,9 +26,11 @@ pub const GROUPS: &[Group] = &[
             "spines",
             "records",
             "fixnums",
+            "words",
             "closures",
             "flatten",
             "repr",
+            "raw-words",
             "narrow",
             "coercions",
         ],
@@ -42,6 +44,11 @@ pub const GROUPS: &[Group] = &[
         name: "calls",
         summary: "every pass of -O2 that removes calls",
         passes: &["escapes", "unroll", "tail-cons"],
+    },
+    Group {
+        name: "loops",
+        summary: "every pass that takes work out of the turns of a loop",
+        passes: &["counted", "select", "peel", "lanes", "rotate"],
     },
 ];
 

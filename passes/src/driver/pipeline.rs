@@ -5,11 +5,12 @@ use crate::analysis::Context;
 use crate::basic::{arithmetic, prune, simplify, sink, switch};
 use crate::calls::{escapes, inline, signatures, split, tail_cons, unroll};
 use crate::checks::{alias, fills, fuse, ranges, safety, version};
+use crate::loops::{counted, lanes, peel, rotate, select};
 use crate::lower::{Calls, lower_verified};
 use crate::memory::{frames, regions, reuse, scalars, unplace};
 use crate::support::edit::empty_unreachable;
 use crate::support::error::Error;
-use crate::tags::{closures, coercions, fixnums, flatten, narrow, records, repr, spines};
+use crate::tags::{closures, coercions, fixnums, flatten, narrow, records, repr, spines, words};
 use untag_ir::core;
 use untag_ir::ssa::{self, Program};
 
@@ -106,16 +107,19 @@ passes! {
     SPLIT "split" O2 split::run, "copy small procedures for each way that they are used";
     SAFETY "safety" O2 safety::run, "delete checks that cannot fail, and find who is called";
     SPINES "spines" O2 spines::run, "unroll the walks of short lists of fixed length";
+    COUNTED "counted" O2 counted::run, "unroll loops of a few turns";
     RECORDS "records" O2 records::run, "turn vectors and lists of fixed shape into records";
     ESCAPES "escapes" O2 escapes::run, "turn continuations that only exit early into returns";
     UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
     FIXNUMS "fixnums" O2 fixnums::run, "find the integers that never become big, over the whole program";
+    WORDS "words" O2 words::run, "do masked and modular arithmetic on machine words";
     CLOSURES "closures" O2 closures::run, "give closures a version that captures fixnums raw";
     VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
     ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
     RANGES "ranges" O2 ranges::run, "remove overflow and bounds checks that cannot fail";
     FLATTEN "flatten" O2 flatten::run, "lay objects out inside the fields and elements that hold them";
     REPR "repr" O2 repr::run, "store fields and elements untagged, and drop unread fields";
+    RAW_WORDS "raw-words" O2 words::raw::run, "keep integers of 64 bits raw in variables, fields and elements";
     NARROW "narrow" O2 narrow::run, "store elements and fields in as few bytes as their ranges need";
     COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
     FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
@@ -124,6 +128,10 @@ passes! {
     FRAMES "frames" O2 frames::run, "keep objects that are only lent to callees in the frame";
     REUSE "reuse" O2 reuse::run, "build pairs in the dead cells of unshared lists";
     REGIONS "regions" O2 regions::run, "free temporaries at points fixed at compile time";
+    SELECT "select" O2 select::run, "pick between integers with no branch";
+    PEEL "peel" O2 peel::run, "give loops a copy with no invariant loads, and one guard for their checks";
+    LANES "lanes" O2 lanes::run, "run element-wise loops on 128 bits at a time";
+    ROTATE "rotate" O2 rotate::run, "move the test of a small loop to its foot";
     SWITCH "switch" O1 switch::run, "dispatch on constants by table or binary search";
     SINK "sink" O1 sink::run, "move coercions and allocations to the paths that need them";
     ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
@@ -142,12 +150,17 @@ const PIPELINE: &[&[Pass]] = &[
     // A list of known length turns `apply` into a call, whose rest list the second round unrolls.
     &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
     &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    // Their counters become the constant indices that records need.
+    &[COUNTED, SIMPLIFY],
     // Before versioning, which then sees their fields as plain values.
     &[RECORDS, SIMPLIFY, SCALARS],
     // An early exit is local only once its loop is inlined.
     &[ESCAPES, PRUNE, INLINE, PRUNE],
     // Versioning learns more where recursive results, and repeated loads, are in plain view.
-    &[ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, FIXNUMS, SIMPLIFY, CLOSURES, VERSION, PRUNE, SIMPLIFY],
+    &[ALIAS, SIMPLIFY, FUSE, SIMPLIFY, UNROLL, ALIAS, FIXNUMS, SIMPLIFY],
+    // Before versioning, whose guards would send every big number to a cold copy.
+    &[WORDS, SIMPLIFY],
+    &[CLOSURES, VERSION, PRUNE, SIMPLIFY],
     // Each overflow ruled out keeps big numbers from flowing on, and versions flow apart.
     &[RANGES, FIXNUMS, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE],
     // After the last flow analysis that deletes checks, which would mix the fields that share a vector.
@@ -155,16 +168,18 @@ const PIPELINE: &[&[Pass]] = &[
     // That analysis would also take a hole for the list's end.
     &[SCALARS, TAIL_CONS],
     // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
-    &[REPR, NARROW, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES],
+    &[REPR, RAW_WORDS, NARROW, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES],
     // Late, because analyses would rather read one instruction than its cases.
-    &[ARITHMETIC, SIMPLIFY, SWITCH, SINK, SIMPLIFY, PRUNE],
+    &[ARITHMETIC, SIMPLIFY, SWITCH, SELECT, SIMPLIFY],
+    // With every check and load spelled out. Lanes need a loop with no checks, and its test at the head.
+    &[PEEL, SIMPLIFY, SELECT, SINK, SIMPLIFY, LANES, ROTATE, SIMPLIFY, PRUNE],
     // Each relies on where values die, which simplification would change. Regions come last, as
     // they must see the stores of reuse and the objects that have left the heap.
     &[REUSE, PRUNE, FRAMES, REGIONS],
 ];
 
 /// The passes whose stages only clear up after them.
-const OPENERS: [&str; 3] = [SPINES.name, RECORDS.name, FLATTEN.name];
+const OPENERS: [&str; 5] = [SPINES.name, COUNTED.name, RECORDS.name, WORDS.name, FLATTEN.name];
 
 /// Lowers a Core program. Above `-O0`, calls of known lambdas are direct, and those
 /// lambdas become loops or take their free variables as arguments where they can.

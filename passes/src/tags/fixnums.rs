@@ -2,9 +2,11 @@
 //!
 //! Flow analysis takes every sum to be perhaps a bignum, and that spreads to each field, element and
 //! variable that the sum reaches. Where [`crate::analysis::ranges`] bounds a value, this takes the
-//! bignum out of its kinds, and the test of overflow out of the arithmetic that makes it. It is linear.
+//! bignum out of its kinds, and the test of overflow out of the arithmetic that makes it. A check
+//! of bounds goes if the index is below every length. It is linear.
 
 use crate::analysis::Context;
+use crate::analysis::flow::Place;
 use crate::analysis::ranges::{Interval, overflowing};
 use crate::support::edit::{Builder, for_each_function};
 use untag_ir::ssa::{Function, Inst, Op, Program};
@@ -19,9 +21,17 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
         }
         for block in function.reverse_postorder() {
             let mut builder = Builder::new(function, &mut program.constants, block);
-            for inst in builder.take_insts() {
+            for (index, inst) in builder.take_insts().into_iter().enumerate() {
                 builder.site = inst.site;
+                let [a, b] = ranges.operands(Place { function: id, block, index });
                 let (op, args) = match inst.op {
+                    Op::CheckRange if a.is_within(Interval::new(0, b.low - 1)) && !b.is_empty() => {
+                        continue;
+                    }
+                    Op::Prim(Prim::FxModulo) if a.low >= 0 && b.low > 0 => {
+                        builder.push(Inst { op: Op::Prim(Prim::FxRemainder), ..inst });
+                        continue;
+                    }
                     test if overflowing(test).is_some() && fits(inst.results[0]) => {
                         (Op::Const(builder.constants.add(Constant::Bool(false))), None)
                     }
@@ -40,9 +50,13 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     });
 }
 
-/// The operation on fixnums that does all of a generic sum, difference or product.
+/// The operation on fixnums that does all of a generic one with no divisor.
 fn total_method(inst: &Inst, function: &Function) -> Option<Prim> {
-    let Op::Generic(prim @ (Prim::Add | Prim::Sub | Prim::Mul)) = inst.op else { return None };
+    use Prim::{Add, IntegerAnd, IntegerOr, IntegerXor, Mul, Sub};
+    let Op::Generic(prim @ (Add | Sub | Mul | IntegerAnd | IntegerOr | IntegerXor)) = inst.op
+    else {
+        return None;
+    };
     let mut values = inst.args.iter().chain(&inst.results);
     prim.fixnum_method().filter(|_| values.all(|&value| function.kinds(value) == Kinds::FIXNUM))
 }

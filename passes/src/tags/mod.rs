@@ -10,3 +10,4 @@ pub(crate) mod narrow;
 pub(crate) mod records;
 pub(crate) mod repr;
 pub(crate) mod spines;
+pub(crate) mod words;

@@ -11,7 +11,7 @@ use crate::analysis::ranges::{Interval, Ranges};
 use crate::support::edit::{Builder, for_each_function};
 use crate::support::flat::Flat;
 use untag_ir::ssa::{Elements, LayoutId, Narrow, Op, Program};
-use untag_ir::{Constant, HashMap, IdMap, Kinds, Rep};
+use untag_ir::{Constant, HashMap, IdMap, Kinds, Prim, Rep};
 
 /// How far the tag moves a fixnum, and a character or a symbol.
 const FIXNUM_SHIFT: u32 = 3;
@@ -116,7 +116,11 @@ fn vector_formats(
     let mut made = Vec::new();
     for (id, function) in program.live_functions() {
         for inst in function.insts() {
-            let Some(class) = subject(inst).and_then(|object| classes.class_of(id, object)) else {
+            let by_lanes = matches!(inst.op, Op::Prim(Prim::LanesLoad | Prim::LanesStore))
+                .then(|| inst.args[0]);
+            let Some(class) =
+                subject(inst).or(by_lanes).and_then(|object| classes.class_of(id, object))
+            else {
                 continue;
             };
             match inst.op {
@@ -127,7 +131,7 @@ fn vector_formats(
                 Op::VectorGet(elements) | Op::VectorSet(elements) => {
                     stored[class].add(Some(elements))
                 }
-                op if op != op.widened() => stored[class].add(None),
+                op if op != op.widened() || by_lanes.is_some() => stored[class].add(None),
                 _ => {}
             }
         }

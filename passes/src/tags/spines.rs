@@ -9,7 +9,7 @@
 
 use crate::analysis::classes::{Class, Classes};
 use crate::analysis::{Context, flow};
-use crate::support::edit::{Body, Copied, Repair, redirect, with_function};
+use crate::support::edit::{Body, with_function};
 use crate::support::graph::{CallGraph, CallSite, Definitions, size};
 use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Loops, Op, Program, Value};
 use untag_ir::{HashMap, IdMap, Kinds};
@@ -158,7 +158,9 @@ fn unroll(program: &mut Program, guesses: &[(Walk, usize)]) {
     for (walk, turns) in guesses {
         let id = walk.function;
         if let Some(body) = &walk.body {
-            with_function(program, id, |program, function| peel(program, function, body, *turns));
+            with_function(program, id, |program, function| {
+                body.peel(function, &mut program.constants, *turns)
+            });
             continue;
         }
         is_turn[id] = Some(id);
@@ -178,19 +180,4 @@ fn unroll(program: &mut Program, guesses: &[(Walk, usize)]) {
             }
         }
     }
-}
-
-fn peel(program: &mut Program, function: &mut Function, body: &Body, turns: usize) {
-    let loops = Loops::new(function);
-    let around = loops.all.iter().find(|found| found.header == body.header);
-    let mut entries = function.predecessors()[body.header].to_vec();
-    entries.retain(|from| around.is_some_and(|around| !around.latches.contains(from)));
-    let mut repair = Repair::default();
-    body.open_exits(function);
-    for _ in 0..turns {
-        let turn = body.copy(function, &mut program.constants, &mut repair, |_, _, _| Copied::Same);
-        entries.iter().for_each(|&from| redirect(function, from, turn.blocks[&body.header], &[]));
-        entries = body.latches.iter().map(|latch| turn.blocks[latch]).collect();
-    }
-    repair.apply(function);
 }

@@ -3,7 +3,7 @@
 //! Young objects have a table of their own, so a minor collection does not read the old one.
 
 use super::{heap, is_young};
-use crate::word::Word;
+use crate::word::{View, Word};
 use rustc_hash::FxBuildHasher;
 use std::collections::HashMap;
 use std::mem;
@@ -46,9 +46,12 @@ fn scramble(bits: u64) -> u64 {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_identity_hash(value: Word) -> u64 {
-    match value.as_flonum() {
-        Some(flonum) => scramble(flonum.to_bits()),
-        None if value.is_pointer() => heap().hashes.of(value.bits()),
-        None => scramble(value.bits()),
+    match value.view() {
+        View::Flonum(flonum) => scramble(flonum.to_bits()),
+        View::Bignum { magnitude, .. } => {
+            magnitude.iter().fold(0, |hash, limb| scramble(hash ^ limb))
+        }
+        _ if value.is_pointer() => heap().hashes.of(value.bits()),
+        _ => scramble(value.bits()),
     }
 }

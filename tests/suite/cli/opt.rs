@@ -30,7 +30,8 @@ fn faults_in_the_text_are_shown_in_place() {
 
 #[test]
 fn a_group_stands_for_its_passes() {
-    const TAGS: &str = "spines,records,fixnums,closures,flatten,repr,narrow,coercions";
+    const TAGS: &str =
+        "spines,records,fixnums,words,closures,flatten,repr,raw-words,narrow,coercions";
     let place = Workplace::with(&[("a.scm", "(display (car (read)))")]);
     let ir = |flags: &str| place.untag(&format!("build a.scm --emit ssa {flags}"), "", 0);
     assert_eq!(ir("--disable tags").stdout, ir(&format!("--disable {TAGS}")).stdout);

@@ -5,7 +5,8 @@ use std::sync::LazyLock;
 
 /// Read when the test runs, so that a new rule needs no build.
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/soundness/rules");
-const FILES: [&str; 5] = ["control.txt", "numbers.txt", "data.txt", "state.txt", "layouts.txt"];
+const FILES: [&str; 6] =
+    ["control.txt", "numbers.txt", "data.txt", "state.txt", "layouts.txt", "loops.txt"];
 
 /// What a rule can need, with the percentage of batches that have it. One use of a handler or a
 /// continuation changes what the passes may do to a whole executable, and each part of the library
@@ -56,6 +57,9 @@ const FORMS: &[&str] = &[
     "peek",
     "small",
     "triple",
+    "sweep",
+    "index",
+    "mixed",
 ];
 
 #[derive(Clone, Copy, Default)]

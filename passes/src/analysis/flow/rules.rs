@@ -298,7 +298,7 @@ fn primitive(prim: Prim, is_generic: bool, args: &[Set]) -> Set {
         (Prim::Eq | Prim::Eqv, [a, b]) => truth(a.kinds.meets(b.kinds), true),
         (Prim::Less | Prim::FlLt, [a, b]) => truth(a.sign.can_be_below(b.sign), true),
         (Prim::Inexact, _) => Set { hints: Set::atoms(Kinds::FLONUM).hints, ..Set::atoms(result) },
-        (_, [a, b]) if prim.info().form == untag_ir::prim::Form::Generic => {
+        (_, [a, b, ..]) if prim.info().form == untag_ir::prim::Form::Generic => {
             Set { hints: a.hints.combined(b.hints).within(result), ..Set::atoms(result) }
         }
         _ => Set::atoms(result),

@@ -5,10 +5,11 @@ use super::range::{ALL, Range};
 use super::{Interval, Place, Ranges};
 use crate::analysis::classes::{ARGUMENT_SLOTS, Classes, Slot, argument};
 use crate::analysis::facts::{Narrowed, branch_conditions};
+use crate::analysis::flow;
 use crate::support::graph::{Scoped, Visit, dominator_walk};
 use smallvec::{SmallVec, smallvec};
 use untag_ir::prim::Domain;
-use untag_ir::ssa::{Callee, FuncId, Inst, Op, Program, ShapeId, Terminator, Value};
+use untag_ir::ssa::{Callee, FuncId, Function, Inst, Op, Program, ShapeId, Terminator, Value};
 use untag_ir::{Constant, Kinds, Prim};
 
 /// The kinds that have a range.
@@ -26,6 +27,7 @@ struct Generator<'a> {
     /// All constants, for the slots of literals.
     literals: Node,
     id: FuncId,
+    place: flow::Place,
     /// By origin, where a comparison has narrowed it.
     narrowed: Scoped<Value, Option<Node>>,
 }
@@ -36,10 +38,16 @@ pub(super) fn generate(program: &Program, classes: &Classes) -> Ranges {
     let literals = constants.fold(Interval::EMPTY, Interval::join);
     let [nothing, anything, literals] =
         [Interval::EMPTY, ALL, literals].map(|interval| graph.add(Rule::Fixed(interval)));
-    let ranges = Ranges { graph, values: Default::default(), places: Default::default() };
+    let ranges = Ranges {
+        graph,
+        values: Default::default(),
+        places: Default::default(),
+        operands: Default::default(),
+    };
     let (id, narrowed) = (program.main, Scoped::filled(None));
+    let place = flow::Place { function: id, block: Function::entry(), index: 0 };
     let mut generator =
-        Generator { program, classes, ranges, nothing, anything, literals, id, narrowed };
+        Generator { program, classes, ranges, nothing, anything, literals, id, place, narrowed };
     for id in [program.main].into_iter().chain(program.failure_handler) {
         for &param in program.functions[id].params() {
             let param = generator.parameter(id, param);
@@ -59,7 +67,11 @@ fn of_constant(constant: &Constant) -> Interval {
         Constant::Fixnum(number) => Interval::new(number.into(), number.into()),
         Constant::Char(code) => Interval::new(u32::from(code).into(), u32::from(code).into()),
         Constant::Bignum { negative: true, .. } => ALL.below(Interval::FIXNUMS.low),
-        Constant::Bignum { negative: false, .. } => ALL.above(Interval::FIXNUMS.high),
+        Constant::Bignum { ref words, .. } => match words[..] {
+            [low] => Interval::new(low.into(), low.into()),
+            [0, 1] => Interval::new(1 << 64, 1 << 64),
+            _ => ALL.above(1 << 64),
+        },
         _ => Interval::EMPTY,
     }
 }
@@ -160,6 +172,7 @@ impl Generator<'_> {
                     self.narrowed.leave();
                 }
                 self.narrowed.enter();
+                self.place = flow::Place { function: self.id, block, index: 0 };
                 conditions[block]
                     .into_iter()
                     .for_each(|(test, outcome)| self.assume(here, test, outcome));
@@ -168,6 +181,7 @@ impl Generator<'_> {
                 Some(inst) => self.inst(here, inst),
                 None => self.end(here, &function.blocks[block].end),
             }
+            self.place.index += 1;
         });
     }
 
@@ -279,6 +293,12 @@ impl Generator<'_> {
 
     /// An operation with no rule here stores nothing, or else its operands' classes are opaque.
     fn inst(&mut self, here: &Narrowed, inst: &Inst) {
+        let is_asked =
+            matches!(inst.op, Op::Generic(_) | Op::CheckRange | Op::Prim(Prim::FxModulo));
+        if is_asked {
+            let nodes = [0, inst.args.len().min(2) - 1].map(|at| self.operand(here, inst.args[at]));
+            self.ranges.operands.insert(self.place, nodes);
+        }
         let node = match (inst.op.widened(), &inst.args[..]) {
             (Op::Tag | Op::Untag, &[value]) => self.operand(here, value),
             (Op::Const(id), _) => self.add(Rule::Fixed(of_constant(&self.program.constants[id]))),
@@ -343,12 +363,18 @@ impl Generator<'_> {
     fn primitive(&mut self, here: &Narrowed, prim: Prim, args: &[Value]) -> Node {
         let declared = match prim.info().result {
             Domain::UpTo(bound) => Interval::new(0, bound.into()),
+            _ if prim == Prim::WordToInteger => Interval::WORDS,
             domain => of_kinds(domain.kinds()),
         };
         let node = match (prim, args) {
             _ if declared.is_empty() => return self.nothing,
             (Prim::VectorLength, &[vector]) => self.part(vector, None),
             (Prim::CharToInteger | Prim::IntegerToChar, &[code]) => self.operand(here, code),
+            (Prim::FxSelect, &[_, a, b]) => {
+                let either = self.add(Rule::Join);
+                [a, b].into_iter().for_each(|value| self.store(here, value, either));
+                either
+            }
             (_, &[a, b]) if Range::has_rule(prim) => {
                 let [first, second] =
                     [a, b].map(|value| here.type_of(value).kinds.meets(FRACTIONS));

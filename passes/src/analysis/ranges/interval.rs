@@ -12,6 +12,7 @@ pub(crate) struct Interval {
 impl Interval {
     pub(crate) const FIXNUMS: Interval =
         Interval { low: FIXNUM_MIN as i128, high: FIXNUM_MAX as i128 };
+    pub(crate) const WORDS: Interval = Interval { low: 0, high: u64::MAX as i128 };
     pub(crate) const EMPTY: Interval =
         Interval { low: Self::FIXNUMS.high, high: Self::FIXNUMS.low };
 
@@ -31,7 +32,7 @@ impl Interval {
     }
 
     pub(crate) fn is_within(self, other: Interval) -> bool {
-        self.meet(other) == self
+        self.is_empty() || (other.low <= self.low && self.high <= other.high)
     }
 
     pub(crate) fn above(self, low: i128) -> Interval {
@@ -80,10 +81,13 @@ impl Interval {
             _ if a.is_empty() || b.is_empty() => Interval::EMPTY,
             Prim::FxAdd => Interval::new(a.low + b.low, a.high + b.high),
             Prim::FxSub => Interval::new(a.low - b.high, a.high - b.low),
-            Prim::FxMul => corners(|x, y| x * y),
+            Prim::FxMul => corners(i128::saturating_mul),
+            // A word that is no fixnum is never known not to be negative.
+            Prim::WordQuotient if a.low >= 0 && b.low > 0 => Interval::of(Prim::FxQuotient, a, b),
+            Prim::WordRemainder if a.low >= 0 && b.low > 0 => Interval::of(Prim::FxRemainder, a, b),
             Prim::FxQuotient if b.low > 0 => corners(|x, y| x / y),
             Prim::FxShiftRight if is_shift => corners(|x, y| x >> y),
-            Prim::FxShiftLeft if is_shift => corners(|x, y| x << y),
+            Prim::FxShiftLeft if is_shift => corners(|x, y| x.saturating_mul(1 << y)),
             Prim::FxRemainder => Interval::new(
                 a.low.clamp(-largest_remainder.max(0), 0),
                 a.high.clamp(0, largest_remainder.max(0)),
@@ -91,10 +95,10 @@ impl Interval {
             Prim::FxModulo => Interval::new((b.low + 1).min(0), (b.high - 1).max(0)),
             Prim::FxAnd if a.low >= 0 || b.low >= 0 => {
                 let bounds = [a, b].into_iter().filter(|operand| operand.low >= 0);
-                bounds.fold(Interval::FIXNUMS.above(0), |all, operand| all.below(operand.high))
+                Interval::new(0, bounds.fold(i128::MAX, |least, operand| least.min(operand.high)))
             }
             Prim::FxOr | Prim::FxXor if a.low >= 0 && b.low >= 0 => {
-                Interval::new(0, a.high + b.high)
+                Interval::new(0, (1 << (i128::BITS - (a.high | b.high).leading_zeros())) - 1)
             }
             _ => Interval::FIXNUMS,
         }

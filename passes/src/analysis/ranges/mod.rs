@@ -14,6 +14,8 @@ pub(crate) use constraints::overflowing;
 pub(crate) use interval::Interval;
 
 use super::classes::{Class, Classes, Slot};
+use super::flow;
+use crate::support::graph::Variable;
 use graph::{Graph, Node};
 use untag_ir::ssa::{FuncId, GlobalId, Program, Value};
 use untag_ir::{HashMap, IdMap};
@@ -28,12 +30,13 @@ enum Place {
     Length(Class),
 }
 
-/// An answer holds each exact integer that can arrive, and the code of each character. A bound past
-/// the fixnums stands for no bound. A symbol that is made at run time counts as any fixnum.
+/// An answer holds each exact integer that can arrive, and the code of each character. A bound below
+/// the fixnums or above 2^64 stands for no bound. A symbol that is made at run time counts as any fixnum.
 pub(crate) struct Ranges {
     graph: Graph,
     values: IdMap<FuncId, IdMap<Value, Option<Node>>>,
     places: HashMap<Place, Node>,
+    operands: HashMap<flow::Place, [Node; 2]>,
 }
 
 impl Ranges {
@@ -48,8 +51,26 @@ impl Ranges {
         self.values[function][value].map_or(range::ALL, |node| self.graph.interval(node))
     }
 
+    /// The first two of generic arithmetic, a modulus or a check of bounds, after the tests that lead there.
+    pub(crate) fn operands(&self, place: flow::Place) -> [Interval; 2] {
+        self.operands
+            .get(&place)
+            .map_or([range::ALL; 2], |nodes| nodes.map(|node| self.graph.interval(node)))
+    }
+
+    pub(crate) fn variable(&self, variable: Variable) -> Interval {
+        match variable {
+            Variable::Param(function, param) => self.value(function, param),
+            Variable::Result(function, index) => self.place(Place::Result(function, index)),
+            Variable::Global(global) => self.place(Place::Global(global)),
+        }
+    }
+
     pub(crate) fn slot(&self, class: Class, slot: Slot) -> Interval {
-        let node = self.places.get(&Place::Slot(class, slot));
-        node.map_or(Interval::EMPTY, |&node| self.graph.interval(node))
+        self.place(Place::Slot(class, slot))
+    }
+
+    fn place(&self, place: Place) -> Interval {
+        self.places.get(&place).map_or(Interval::EMPTY, |&node| self.graph.interval(node))
     }
 }

@@ -7,8 +7,10 @@
 use super::Interval;
 use untag_ir::Prim;
 
-/// Stands for no bound. It is far enough out that a sum with any fixnum is still past the fixnums.
-const HUGE: i128 = 1 << 62;
+/// The most that a bound can be. It is the modulus of words.
+const MOST: i128 = Interval::WORDS.high + 1;
+/// Stands for no bound. It is far enough out that a sum with any bound is still past them all.
+const HUGE: i128 = 4 * MOST;
 pub(super) const ALL: Interval = Interval { low: -HUGE, high: HUGE };
 const SMALL: Interval = Interval { low: -(1 << 50), high: 1 << 50 };
 /// The sum of two of these is still a fixnum.
@@ -16,7 +18,7 @@ const TALLIES: Interval = Interval { low: 1 - (1 << 59), high: (1 << 59) - 1 };
 const STEPS: Interval = Interval { low: -1, high: 1 };
 
 /// The bounds that a growing range jumps to: the widths of storage, and then those above.
-const HIGHS: [i128; 10] = [
+const HIGHS: [i128; 11] = [
     0,
     1,
     127,
@@ -27,6 +29,7 @@ const HIGHS: [i128; 10] = [
     (1 << 32) - 1,
     SMALL.high,
     Interval::FIXNUMS.high,
+    Interval::WORDS.high,
 ];
 const LOWS: [i128; 7] = [0, -1, -128, -32_768, -(1 << 31), SMALL.low, Interval::FIXNUMS.low];
 
@@ -46,7 +49,7 @@ impl Range {
     pub(super) const EMPTY: Range = Range { interval: Interval::EMPTY, is_tally: true };
 
     fn new(interval: Interval, is_tally: bool) -> Range {
-        let Interval { low: least, high: most } = Interval::FIXNUMS;
+        let (least, most) = (Interval::FIXNUMS.low, MOST);
         let low = if interval.low < least { -HUGE } else { interval.low.min(most) };
         let high = if interval.high > most { HUGE } else { interval.high.max(least) };
         match Interval::new(low, high) {
@@ -83,14 +86,16 @@ impl Range {
             Add | Sub | FxAdd | FxSub => {
                 Range::new(Interval::of(method, x, y), is_step(a, y) || is_step(b, x))
             }
-            Mul | Modulo => Interval::of(method, x, y).into(),
+            Shift => shifts(x, y).into(),
+            IntegerAnd if x.low >= 0 || y.low >= 0 => Interval::of(method, x, y).into(),
+            IntegerAnd | IntegerOr | IntegerXor
+                if x.join(y).low < 0 && !x.join(y).is_within(Interval::FIXNUMS) =>
+            {
+                ALL.into()
+            }
+            Mul | Modulo | IntegerAnd | IntegerOr | IntegerXor => Interval::of(method, x, y).into(),
             Remainder => Range::new(Interval::of(method, x, y), a.is_tally),
             Div | Quotient | FxQuotient => Range::new(quotients(x, y), a.is_tally),
-            // Only an operand that is not negative bounds the result.
-            IntegerAnd => {
-                let bounds = [x, y].into_iter().filter(|operand| operand.low >= 0);
-                bounds.fold(ALL, |all, operand| all.above(0).below(operand.high)).into()
-            }
             _ => Interval::of(prim, x, y).into(),
         }
     }
@@ -99,9 +104,20 @@ impl Range {
     pub(super) fn has_rule(prim: Prim) -> bool {
         use Prim::*;
         let takes_fixnums = prim.info().params == FxAdd.info().params;
-        matches!(prim, Add | Sub | Mul | Div | Quotient | Remainder | Modulo | IntegerAnd)
+        matches!(prim, Add | Sub | Mul | Div | Quotient | Remainder | Modulo | Shift)
+            || matches!(prim, IntegerAnd | IntegerOr | IntegerXor)
             || (takes_fixnums && prim.info().result == FxAdd.info().result)
     }
+}
+
+fn shifts(value: Interval, amount: Interval) -> Interval {
+    let [left, right] =
+        [amount, Interval::new(-amount.high, -amount.low)].map(|by| by.meet(Interval::new(0, 63)));
+    let right = match value.low == -HUGE || value.high == HUGE {
+        true if !right.is_empty() => value.join(Interval::new(value.low.clamp(-1, 0), 0)),
+        _ => Interval::of(Prim::FxShiftRight, value, right),
+    };
+    Interval::of(Prim::FxShiftLeft, value, left).join(right)
 }
 
 fn quotients(dividend: Interval, divisor: Interval) -> Interval {
@@ -119,13 +135,27 @@ mod tests {
 
     #[test]
     fn every_exact_result_lies_in_its_range() {
-        let far = 1 << 63;
-        let edges =
-            [-far, -(1 << 60) - 1, -(1 << 60), -7, -1, 0, 1, 2, 9, (1 << 60) - 1, 1 << 60, far];
+        let far = 1 << 70;
+        let edges = [
+            -far,
+            -(1 << 60) - 1,
+            -(1 << 60),
+            -7,
+            -1,
+            0,
+            1,
+            2,
+            9,
+            (1 << 60) - 1,
+            1 << 60,
+            MOST - 1,
+            MOST,
+            far,
+        ];
         let spans =
             || edges.into_iter().flat_map(|l| edges.map(|h| (l, h))).filter(|(l, h)| l <= h);
         let members = |(low, high)| edges.into_iter().filter(move |x| (low..=high).contains(x));
-        let rules: [(Prim, fn(i128, i128) -> Option<i128>); 7] = [
+        let rules: [(Prim, fn(i128, i128) -> Option<i128>); 10] = [
             (Prim::Add, i128::checked_add),
             (Prim::Sub, i128::checked_sub),
             (Prim::Mul, i128::checked_mul),
@@ -133,6 +163,9 @@ mod tests {
             (Prim::Remainder, i128::checked_rem),
             (Prim::Modulo, |x, y| Some((x.checked_rem(y)? + y) % y)),
             (Prim::IntegerAnd, |x, y| Some(x & y)),
+            (Prim::IntegerOr, |x, y| Some(x | y)),
+            (Prim::IntegerXor, |x, y| Some(x ^ y)),
+            (Prim::Shift, |x, y| (y.abs() < 10).then(|| if y < 0 { x >> -y } else { x << y })),
         ];
         for (prim, exact) in rules {
             for (a, b) in spans().flat_map(|a| spans().map(move |b| (a, b))) {

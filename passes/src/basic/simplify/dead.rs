@@ -21,7 +21,10 @@ pub(crate) fn is_droppable(inst: &Inst, function: &Function) -> bool {
     }
 }
 
-pub(super) fn remove(function: &mut Function) {
+/// The caller may know of more instructions that `cannot_fail`.
+pub(crate) fn remove_dead(function: &mut Function, cannot_fail: impl Fn(&Inst) -> bool) {
+    let is_droppable =
+        |inst: &Inst, function: &Function| is_droppable(inst, function) || cannot_fail(inst);
     let mut operands: IdMap<Value, &[Value]> = IdMap::filled(&[]);
     let mut position: IdMap<Value, Option<(BlockId, usize)>> = IdMap::default();
     let mut jumps_to: IdMap<BlockId, Vec<&[Value]>> = IdMap::default();

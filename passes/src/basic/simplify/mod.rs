@@ -12,6 +12,8 @@ mod parameters;
 mod rules;
 mod temperature;
 
+pub(crate) use dead::{is_droppable, remove_dead};
+
 use crate::analysis::Context;
 use crate::support::edit::{compact, with_function};
 use rustc_hash::FxHasher;
@@ -43,7 +45,7 @@ impl Simplifier {
             parameters::remove_redundant(function);
             let mut is_reshaped = fold::fold(self, program, function);
             compact(function);
-            dead::remove(function);
+            remove_dead(function, |_| false);
             is_reshaped |= control::tidy(function, &mut program.constants);
             if !is_reshaped {
                 break;

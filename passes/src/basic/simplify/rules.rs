@@ -164,11 +164,16 @@ impl Folder<'_> {
                 (Op::Prim(Prim::FxMul), &[factor, other]) if other == divisor => Some(factor),
                 _ => None,
             },
+            (Prim::WordOf, &[integer]) if self.type_of(integer).kinds == Kinds::FIXNUM => {
+                let fixnum = self.emit(Op::Untag, integer, Rep::Int);
+                Some(self.emit(Op::Prim(Prim::WordOfFixnum), fixnum, Rep::Int))
+            }
             (_, &[operand]) => match (
                 prim,
                 self.definitions.source(operand).map(|(op, args)| (op.widened(), args))?,
             ) {
                 (Prim::Not, (Op::Prim(Prim::Not), &[before]))
+                | (Prim::WordOf, (Op::Prim(Prim::WordToInteger), &[before]))
                 | (Prim::CharToInteger, (Op::Prim(Prim::IntegerToChar), &[before]))
                 | (Prim::VectorLength, (Op::MakeVector(_), &[before, ..]))
                 | (Prim::StringLength, (Op::Prim(Prim::MakeString), &[before, _]))

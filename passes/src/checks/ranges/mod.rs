@@ -22,26 +22,44 @@ const MAX_WALKS: usize = 24;
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     for_each_function(program, |program, _, function| {
-        if !function.insts().any(|inst| inst.op == Op::CheckRange || overflowing(inst.op).is_some())
-        {
+        if !function.insts().any(|inst| {
+            inst.op == Op::CheckRange || overflowing(inst.op).or(unsigned(inst.op)).is_some()
+        }) {
             return;
         }
         let settled = Ranges::new(function, &program.constants).settle();
         for (block, index, outcome) in settled.into_iter().rev() {
             let insts = &mut function.blocks[block].insts;
             match outcome {
-                Some(outcome) => {
+                Outcome::Always(outcome) => {
                     let constant = Op::Const(program.constants.add(Constant::Bool(outcome)));
                     (insts[index].op, insts[index].args) = (constant, Values::new());
                 }
-                None => drop(insts.remove(index)),
+                Outcome::Passes => drop(insts.remove(index)),
+                Outcome::Cheaper(prim) => insts[index].op = Op::Prim(prim),
             }
         }
     });
 }
 
-/// An instruction with its constant result, or with none a check that can go.
-type Settled = (BlockId, usize, Option<bool>);
+enum Outcome {
+    Always(bool),
+    /// It is a check that can go.
+    Passes,
+    /// This does the same here.
+    Cheaper(Prim),
+}
+
+type Settled = (BlockId, usize, Outcome);
+
+/// The division that needs no care for signs.
+fn unsigned(op: Op) -> Option<Prim> {
+    match op {
+        Op::Prim(Prim::FxQuotient) => Some(Prim::WordQuotient),
+        Op::Prim(Prim::FxRemainder | Prim::FxModulo) => Some(Prim::WordRemainder),
+        _ => None,
+    }
+}
 
 struct Ranges<'a> {
     function: &'a Function,
@@ -174,6 +192,7 @@ impl<'a> Ranges<'a> {
                 Interval::new(number.into(), number.into())
             }
             (Op::Const(_), _) => Interval::EMPTY,
+            (Op::Prim(Prim::FxSelect), &[_, a, b]) => self.get(a).join(self.get(b)),
             (Op::Prim(prim), _) if let Domain::UpTo(bound) = prim.info().result => {
                 Interval::new(0, bound.into())
             }
@@ -184,7 +203,7 @@ impl<'a> Ranges<'a> {
         }
     }
 
-    fn decide(&self, inst: &Inst, at: Position, order: &Order) -> Option<Option<bool>> {
+    fn decide(&self, inst: &Inst, at: Position, order: &Order) -> Option<Outcome> {
         let &[a, b] = &inst.args[..] else { return None };
         let (first, second) = (self.get(a), self.get(b));
         let is_below = |x: Value, y: Value, gap: i128| {
@@ -195,17 +214,24 @@ impl<'a> Ranges<'a> {
                 || (operation == Prim::FxAdd
                     && second == Interval::new(1, 1)
                     && order.has_larger(a, at));
-            return fits.then_some(Some(false));
+            return fits.then_some(Outcome::Always(false));
         }
         match inst.op {
-            Op::CheckRange => (first.low >= 0 && is_below(a, b, 1)).then_some(None),
+            op if first.low >= 0
+                && second.low > 0
+                && second.low == second.high
+                && unsigned(op).is_some() =>
+            {
+                unsigned(op).map(Outcome::Cheaper)
+            }
+            Op::CheckRange => (first.low >= 0 && is_below(a, b, 1)).then_some(Outcome::Passes),
             Op::Prim(Prim::FxLt) if first.high < second.low || first.low >= second.high => {
-                Some(Some(first.high < second.low))
+                Some(Outcome::Always(first.high < second.low))
             }
             Op::Prim(Prim::FxLe) if first.high <= second.low || first.low > second.high => {
-                Some(Some(first.high <= second.low))
+                Some(Outcome::Always(first.high <= second.low))
             }
-            Op::Prim(Prim::FxEq) if first.meet(second).is_empty() => Some(Some(false)),
+            Op::Prim(Prim::FxEq) if first.meet(second).is_empty() => Some(Outcome::Always(false)),
             _ => None,
         }
     }

@@ -185,10 +185,14 @@ impl<'a> Order<'a> {
             Some((Op::Prim(prim), &[x, y])) => match prim {
                 Prim::FxAdd => self.prove(x, b, slack - interval(y).high, at, search),
                 Prim::FxSub => self.prove(x, b, slack + interval(y).low, at, search),
-                Prim::FxQuotient if interval(x).low >= 0 && interval(y).low > 0 => {
+                Prim::FxQuotient | Prim::WordQuotient
+                    if interval(x).low >= 0 && interval(y).low > 0 =>
+                {
                     self.prove(x, b, slack, at, search)
                 }
-                Prim::FxRemainder | Prim::FxModulo if interval(y).low >= 0 => {
+                Prim::FxRemainder | Prim::FxModulo | Prim::WordRemainder
+                    if interval(y).low >= 0 =>
+                {
                     self.prove(y, b, slack + 1, at, search)
                 }
                 _ => false,

@@ -56,6 +56,9 @@ pub(super) fn likely_kinds(guess: Guess, prim: Prim, other: Kinds) -> SmallVec<[
         _ if prim.flonum_method().is_none() && prim != Prim::Inexact => smallvec![Kinds::FIXNUM],
         Guess::Fixnum => smallvec![Kinds::FIXNUM],
         Guess::Flonum => smallvec![Kinds::FLONUM],
+        Guess::Open if prim == Prim::Div && other == Kinds::FIXNUM => {
+            smallvec![Kinds::FIXNUM, Kinds::FLONUM]
+        }
         Guess::Open if other == Kinds::FLONUM || prim == Prim::Div => smallvec![Kinds::FLONUM],
         Guess::Open => smallvec![Kinds::FIXNUM],
         Guess::Either if other == Kinds::FIXNUM => smallvec![Kinds::FIXNUM, Kinds::FLONUM],
@@ -83,7 +86,7 @@ pub(super) fn expectations(
                     for (index, &arg) in inst.args.iter().enumerate() {
                         let other = inst
                             .args
-                            .get(1 - index)
+                            .get(index ^ 1)
                             .map_or(Kinds::ANY, |&other| function.kinds(other));
                         let likely = likely_kinds(guesses[arg], prim, other);
                         expected[arg].add((likely.len() == 1).then(|| Test::Kinds(likely[0])));

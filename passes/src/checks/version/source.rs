@@ -34,6 +34,8 @@ pub(super) struct Source {
     pub(super) rank: IdMap<BlockId, usize>,
     pub(super) depth: IdMap<BlockId, u32>,
     pub(super) is_header: IdMap<BlockId, bool>,
+    /// The headers of the outermost loops that hold others. There a cold copy tries to come back.
+    pub(super) is_way_back: IdMap<BlockId, bool>,
     pub(super) guesses: IdMap<Value, Guess>,
     pub(super) expected: IdMap<Value, Flat<Test>>,
 }
@@ -83,8 +85,25 @@ impl Source {
             }
         }
         let expected = guess::expectations(&function, &loops, &guesses);
+        let mut is_way_back: IdMap<BlockId, bool> = IdMap::default();
+        for outer in loops.all.iter().filter(|found| loops.depth[found.header] == 1) {
+            is_way_back[outer.header] = std::env::var_os("NOBACK").is_none()
+                && (std::env::var_os("ALLBACK").is_some()
+                    || outer.blocks.iter().any(|&block| loops.depth[block] > 1));
+        }
         let Loops { depth, is_header, .. } = loops;
-        Some(Source { function, size, is_point, inputs, rank, depth, is_header, guesses, expected })
+        Some(Source {
+            function,
+            size,
+            is_point,
+            inputs,
+            rank,
+            depth,
+            is_header,
+            is_way_back,
+            guesses,
+            expected,
+        })
     }
 
     /// The context that says nothing new.

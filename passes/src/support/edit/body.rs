@@ -1,7 +1,9 @@
 //! The blocks that a usual turn of an innermost loop runs, and how to copy them.
 
 use super::{Builder, Repair, split_block};
-use untag_ir::ssa::{BlockId, Function, Inst, Loop, Loops, Predecessors, Terminator, Value};
+use untag_ir::ssa::{
+    BlockId, Dominators, Function, Inst, Loop, Loops, Predecessors, Terminator, Value,
+};
 use untag_ir::{Constants, HashMap, HashSet};
 
 /// The blocks that lead to a warm jump back to the header. They hold no other cycle, and control
@@ -93,6 +95,30 @@ impl Body {
                 }
             }
         }
+    }
+
+    /// Puts copies of the body before the loop, for its first turns.
+    pub(crate) fn peel(&self, function: &mut Function, constants: &mut Constants, turns: usize) {
+        let (mut entries, mut repair) = (self.entries(function), Repair::default());
+        self.open_exits(function);
+        for _ in 0..turns {
+            let turn = self.copy(function, constants, &mut repair, |_, _, _| Copied::Same);
+            entries
+                .iter()
+                .for_each(|&from| redirect(function, from, turn.blocks[&self.header], &[]));
+            entries = self.latches.iter().map(|latch| turn.blocks[latch]).collect();
+        }
+        repair.apply(function);
+    }
+
+    /// The blocks that jump to the header from outside the loop.
+    pub(crate) fn entries(&self, function: &Function) -> Vec<BlockId> {
+        let (dominators, predecessors) = (Dominators::new(function), function.predecessors());
+        predecessors[self.header]
+            .iter()
+            .copied()
+            .filter(|&from| !dominators.dominates(self.header, from))
+            .collect()
     }
 
     /// Copies the body, whose exits must be open. `repair` learns of the new definitions.

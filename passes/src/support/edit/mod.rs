@@ -6,7 +6,7 @@ mod calls;
 mod copy;
 mod repair;
 
-pub(crate) use body::{Body, Copied, redirect};
+pub(crate) use body::{Body, Copied, Position, redirect};
 pub(crate) use builder::Builder;
 pub(crate) use calls::{inline_call, move_below, unpin};
 pub(crate) use copy::{Copier, compact};
@@ -46,6 +46,7 @@ pub(crate) fn rewrite_insts(
     constants: &mut Constants,
     mut write: impl FnMut(&mut Builder, Inst),
 ) {
+    empty_unreachable_in(function);
     for block in function.reverse_postorder() {
         let end = std::mem::replace(&mut function.blocks[block].end, Terminator::Unreachable);
         let mut builder = Builder::new(function, constants, block);
@@ -61,12 +62,18 @@ pub(crate) fn rewrite_insts(
 
 /// Empties the blocks that nothing reaches. The verifier ignores them, so they may hold anything.
 pub(crate) fn empty_unreachable(program: &mut Program) {
-    for function in program.functions.values_mut().filter(|function| !function.is_removed()) {
-        let mut is_reached: IdMap<BlockId, bool> = IdMap::default();
-        function.reverse_postorder().into_iter().for_each(|block| is_reached[block] = true);
-        for (_, block) in function.blocks.iter_mut().filter(|block| !is_reached[block.0]) {
-            (block.params, block.insts, block.end) = (vec![], vec![], Terminator::Unreachable);
-        }
+    program
+        .functions
+        .values_mut()
+        .filter(|function| !function.is_removed())
+        .for_each(empty_unreachable_in);
+}
+
+fn empty_unreachable_in(function: &mut Function) {
+    let mut is_reached: IdMap<BlockId, bool> = IdMap::default();
+    function.reverse_postorder().into_iter().for_each(|block| is_reached[block] = true);
+    for (_, block) in function.blocks.iter_mut().filter(|block| !is_reached[block.0]) {
+        (block.params, block.insts, block.end) = (vec![], vec![], Terminator::Unreachable);
     }
 }
 

@@ -74,7 +74,11 @@ fn members(program: &Program, classes: &Classes) -> Members {
         let function = &program.functions[member];
         let is_plain =
             are_tagged(function, &function.params()[1..]) && function.returns == [Rep::Dyn];
-        if entries[member] > 1 || !is_plain || classes.traits(class).is_opaque {
+        if entries[member] > 1
+            || !is_plain
+            || shape.clauses().len() > 1
+            || classes.traits(class).is_opaque
+        {
             refused.insert(class);
         }
         members.entry((class, clause.required as usize)).or_default().push((id, member));

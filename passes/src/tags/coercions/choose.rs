@@ -77,7 +77,11 @@ pub(crate) fn choose(program: &Program, classes: &Classes, arrows: &[Arrow]) -> 
 ///
 /// A tail call whose callee returns something else becomes a call and a coercion. That takes bounded
 /// space only if the callee cannot tail-call its way back, through a closure or otherwise.
-fn tail_call_cycles(program: &Program, graph: &CallGraph, arrows: &[Arrow]) -> Vec<Vec<FuncId>> {
+pub(crate) fn tail_call_cycles(
+    program: &Program,
+    graph: &CallGraph,
+    arrows: &[Arrow],
+) -> Vec<Vec<FuncId>> {
     let any_closure = program.functions.len();
     let tied =
         arrows.iter().flat_map(|arrow| arrow.iter().map(|id| (arrow[0].index(), id.index())));

@@ -6,7 +6,7 @@
 
 pub(crate) mod arrows;
 pub(crate) mod choose;
-mod rewrite;
+pub(crate) mod rewrite;
 
 use crate::analysis::Context;
 use untag_ir::ssa::Program;
@@ -22,6 +22,6 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     }
     arrows::as_direct_calls(program, &classes, |program, arrows| {
         let choices = choose::choose(program, &classes, arrows);
-        rewrite::rewrite(program, &choices);
+        rewrite::rewrite(program, &choices, |builder, value, rep| builder.coerce(value, rep));
     });
 }

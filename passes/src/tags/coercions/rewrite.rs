@@ -4,9 +4,12 @@ use super::choose::Choices;
 use crate::support::edit::{Builder, for_each_function};
 use crate::support::graph::{Variable, receivers, variables};
 use untag_ir::ssa::{Callee, FuncId, Function, Program, Terminator, Value};
-use untag_ir::{IdMap, Rep};
+use untag_ir::{IdMap, Kinds, Rep};
 
-pub(super) fn rewrite(program: &mut Program, choices: &Choices) {
+/// Changes how a value is held.
+pub(crate) type Convert = fn(&mut Builder, Value, Rep) -> Value;
+
+pub(crate) fn rewrite(program: &mut Program, choices: &Choices, convert: Convert) {
     for (&variable, &rep) in choices {
         match variable {
             Variable::Result(function, index) => program.functions[function].returns[index] = rep,
@@ -15,24 +18,32 @@ pub(super) fn rewrite(program: &mut Program, choices: &Choices) {
         }
     }
     for_each_function(program, |program, id, function| {
-        rewrite_function(program, id, function, choices)
+        rewrite_function(program, id, function, choices, convert)
     });
 }
 
-fn rewrite_function(program: &mut Program, id: FuncId, function: &mut Function, choices: &Choices) {
+fn rewrite_function(
+    program: &mut Program,
+    id: FuncId,
+    function: &mut Function,
+    choices: &Choices,
+    convert: Convert,
+) {
     let variables = variables(id, function);
     let mut was: IdMap<Value, Rep> = IdMap::filled(Rep::Dyn);
     for (value, data) in function.values.iter_mut() {
         was[value] = data.rep;
         if let Some(&rep) = variables[value].and_then(|variable| choices.get(&variable)) {
-            data.rep = rep;
-            data.kinds &= rep.kinds();
+            // A word counts as a fixnum, even where it is always a big number.
+            let is_word = rep == Rep::Int && data.kinds.meets(Kinds::BIGNUM);
+            (data.rep, data.kinds) =
+                (rep, if is_word { rep.kinds() } else { data.kinds & rep.kinds() });
         }
     }
     let fit = |builder: &mut Builder, args: &mut [Value], receivers: Vec<Variable>| {
         for (index, arg) in args.iter_mut().enumerate() {
             let chosen = receivers.get(index).and_then(|receiver| choices.get(receiver));
-            *arg = builder.coerce(*arg, chosen.copied().unwrap_or(was[*arg]));
+            *arg = convert(builder, *arg, chosen.copied().unwrap_or(was[*arg]));
         }
     };
     for block in function.blocks.ids() {
@@ -51,8 +62,10 @@ fn rewrite_function(program: &mut Program, id: FuncId, function: &mut Function, 
             && program.functions[*target].returns != builder.function.returns
         {
             let results = builder.call(*callee, args, &program.functions[*target].returns);
-            end =
-                Terminator::Return(builder.coerce_all(&results, &builder.function.returns.clone()));
+            let results = results.into_iter().zip(builder.function.returns.clone());
+            end = Terminator::Return(
+                results.map(|(result, rep)| convert(&mut builder, result, rep)).collect(),
+            );
         }
         builder.end(end);
     }

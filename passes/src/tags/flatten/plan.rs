@@ -100,9 +100,11 @@ impl Planner<'_> {
             }
             _ => false,
         };
-        census
+        // A raw integer may be a word, which cannot take a tag on its way.
+        let layout = census
             .anonymous_layout(class)
-            .filter(|_| !holders.is_empty() && holders.iter().all(can_host))
+            .filter(|&own| !self.layouts[own].fields.contains(&Rep::Int));
+        layout.filter(|_| !holders.is_empty() && holders.iter().all(can_host))
     }
 
     /// A vector holds floats raw only if it holds nothing else.

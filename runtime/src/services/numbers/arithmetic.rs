@@ -1,7 +1,9 @@
 //! The four operations on any two numbers. No divisor is an exact zero.
 
 use super::complex::{exact_parts, exact_word};
-use super::convert::{Integer, integer_word, rational, rational_word};
+use super::convert::{
+    Integer, fraction_word, integer_word, rational, rational_word, small_fraction, small_word,
+};
 use super::real::{Parts, Real, parts, rounded, unsigned_nan};
 use crate::word::{View, Word};
 use dashu_ratio::Relaxed;
@@ -32,7 +34,11 @@ impl Operation {
     fn on_other_numbers(self, a: Word, b: Word) -> Word {
         let (x, y) = (a.view(), b.view());
         let either = |test: fn(&View) -> bool| test(&x) || test(&y);
-        if let (Some(x), Some(y)) = (Integer::from_view(x), Integer::from_view(y)) {
+        if let Some(result) =
+            small_fraction(x).zip(small_fraction(y)).and_then(|(x, y)| self.on_fractions(x, y))
+        {
+            result
+        } else if let (Some(x), Some(y)) = (Integer::from_view(x), Integer::from_view(y)) {
             match self {
                 Add => integer_word(&(&*x + &*y)),
                 Sub => integer_word(&(&*x - &*y)),
@@ -51,6 +57,17 @@ impl Operation {
             exact_word(self.on_exact_complex(exact_parts(a), exact_parts(b)))
         } else {
             rational_word(self.on_reals(rational(a), rational(b)))
+        }
+    }
+
+    #[inline]
+    fn on_fractions(self, (a, b): (i64, i64), (c, d): (i64, i64)) -> Option<Word> {
+        let [a, b, c, d] = [a, b, c, d].map(i128::from);
+        match self {
+            Add | Sub | Mul if b == 1 && d == 1 => Some(small_word(self.on_reals(a, c))),
+            Add | Sub => fraction_word(self.on_reals(a * d, c * b), b * d),
+            Mul => fraction_word(a * c, b * d),
+            Div => fraction_word(a * d, b * c),
         }
     }
 
@@ -200,5 +217,6 @@ methods! {
     untag_add = Add;
     untag_sub = Sub;
     untag_mul = Mul;
+    untag_mul_modulo = Mul;
     untag_div = Div;
 }

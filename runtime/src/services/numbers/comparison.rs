@@ -1,6 +1,6 @@
 //! Compares numbers by their exact values, so that the order is transitive.
 
-use super::convert::{Integer, rational};
+use super::convert::{Integer, rational, small_fraction};
 use super::real::{Real, parts};
 use crate::services::RawBool;
 use crate::word::Word;
@@ -14,6 +14,12 @@ impl Real {
             (Real::Inexact(a), Real::Inexact(b)) => a.partial_cmp(&b),
             (Real::Exact(a), Real::Inexact(b)) => compare_mixed(a, b),
             (Real::Inexact(a), Real::Exact(b)) => compare_mixed(b, a).map(Ordering::reverse),
+            (Real::Exact(a), Real::Exact(b))
+                if let Some(((a, b), (c, d))) =
+                    small_fraction(a.view()).zip(small_fraction(b.view())) =>
+            {
+                Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))))
+            }
             (Real::Exact(a), Real::Exact(b)) => {
                 Some(match (Integer::from_view(a.view()), Integer::from_view(b.view())) {
                     (Some(a), Some(b)) => a.cmp(&b),

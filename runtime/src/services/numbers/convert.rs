@@ -51,6 +51,50 @@ pub(super) fn integer_word(value: &IBig) -> Word {
     Word::integer(sign == Sign::Negative, magnitude)
 }
 
+pub(super) fn small_word(value: i128) -> Word {
+    if let Some(fixnum) = i64::try_from(value).ok().and_then(Word::try_fixnum) {
+        return fixnum;
+    }
+    let limbs = [value.unsigned_abs() as u64, (value.unsigned_abs() >> u64::BITS) as u64];
+    Word::integer(value < 0, &limbs[..1 + usize::from(limbs[1] != 0)])
+}
+
+/// Stein's algorithm, after one division that evens out the sizes.
+pub(super) fn gcd(a: u64, b: u64) -> u64 {
+    let (mut a, larger) = (a.min(b), a.max(b));
+    let Some(mut b @ 1..) = larger.checked_rem(a) else { return if a == 0 { larger } else { a } };
+    let twos = (a | b).trailing_zeros();
+    a >>= a.trailing_zeros();
+    while b != 0 {
+        b >>= b.trailing_zeros();
+        (a, b) = (a.min(b), a.abs_diff(b));
+    }
+    a << twos
+}
+
+/// The numerator and the denominator of an exact real, if both are fixnums.
+#[inline]
+pub(super) fn small_fraction(view: View) -> Option<(i64, i64)> {
+    match view {
+        View::Fixnum(value) => Some((value, 1)),
+        View::Ratnum(n, d) => n.as_fixnum().zip(d.as_fixnum()),
+        _ => None,
+    }
+}
+
+/// `None` if a part needs over 64 bits before it is reduced. The denominator is not zero.
+pub(super) fn fraction_word(n: i128, d: i128) -> Option<Word> {
+    let (top, bottom) =
+        (u64::try_from(n.unsigned_abs()).ok()?, u64::try_from(d.unsigned_abs()).ok()?);
+    let divisor = gcd(top, bottom);
+    let numerator = small_word(i128::from(top / divisor) * n.signum() * d.signum());
+    Some(if bottom == divisor {
+        numerator
+    } else {
+        Word::ratnum(numerator, small_word((bottom / divisor).into()))
+    })
+}
+
 /// An exact real. It is reduced once, when it goes back to the heap.
 pub(super) fn rational(word: Word) -> Relaxed {
     match word.view() {
@@ -80,6 +124,12 @@ pub(super) fn nearest(word: Word) -> f64 {
         View::Flonum(value) => value,
         View::Fixnum(value) => value as f64,
         View::Bignum { .. } => Integer::of(word).to_f64().value(),
+        // Both parts are exact as flonums, so the division rounds once.
+        view if let Some((n, d)) = small_fraction(view)
+            && n.abs().max(d) <= 1 << f64::MANTISSA_DIGITS =>
+        {
+            n as f64 / d as f64
+        }
         _ => rational(word).to_f64().value(),
     }
 }

@@ -1,6 +1,6 @@
 //! Division, powers and the bits of integers. Negative ones behave as two's complement.
 
-use super::convert::{Integer, integer_value, integer_word};
+use super::convert::{Integer, gcd, integer_value, integer_word, small_word};
 use crate::word::Word;
 use dashu_int::ops::{BitTest, Gcd, SquareRoot, UnsignedAbs};
 use dashu_int::{IBig, Sign, UBig};
@@ -39,6 +39,9 @@ extern "C" fn untag_modulo(n: Word, d: Word) -> Word {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_integer_gcd(a: Word, b: Word) -> Word {
+    if let (Some(a), Some(b)) = (a.as_fixnum(), b.as_fixnum()) {
+        return small_word(gcd(a.unsigned_abs(), b.unsigned_abs()).into());
+    }
     let (a, b) = (Integer::of(a), Integer::of(b));
     let divisor = if a.is_zero() && b.is_zero() { UBig::ZERO } else { (&*a).gcd(&*b) };
     integer_word(divisor.as_ibig())
@@ -79,6 +82,21 @@ extern "C" fn untag_integer_shift(n: Word, amount: Word) -> Word {
         Sign::Positive if distance > MAX_BITS => Word::FALSE,
         Sign::Positive => integer_word(&(&*n << distance)),
     }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_shift(n: Word, amount: Word) -> Word {
+    untag_integer_shift(n, amount)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_product_remainder(a: i64, b: i64, divisor: i64) -> i64 {
+    (i128::from(a) * i128::from(b)).checked_rem(divisor.into()).unwrap_or(0) as i64
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_word_to_integer(word: u64) -> Word {
+    small_word(word.into())
 }
 
 macro_rules! bitwise {

@@ -1,6 +1,7 @@
 //! Guards, and the arithmetic that they make fast.
 
 use super::Writer;
+use crate::analysis::facts::Type;
 use crate::basic::arithmetic::{self, Operand};
 use crate::checks::version::guess::{Guess, likely_kinds};
 use crate::checks::version::points::Path;
@@ -34,6 +35,34 @@ impl Writer<'_, '_> {
         }
     }
 
+    /// Goes from a cold copy back to the warm one of a loop, if guards show what that assumes.
+    pub(super) fn return_to_loop(&mut self, header: BlockId, args: &[Value]) {
+        let warm = self.points.versions[header].iter().rfind(|version| !version.is_cold).cloned();
+        let inputs = self.inputs(header, args);
+        let is_possible =
+            |(&value, wanted): (&Value, &Type)| !self.type_of(value).meet(*wanted).kinds.is_empty();
+        let Some(warm) = warm.filter(|warm| inputs.iter().zip(&warm.types).all(is_possible)) else {
+            return self.request(header, args, Path::Cold);
+        };
+        let site = self.source.function.blocks[header].site;
+        let stays = self.build(site).add_block();
+        self.on_path(stays, |writer| writer.request(header, args, Path::Cold));
+        for (&value, wanted) in inputs.iter().zip(warm.types) {
+            if !self.type_of(value).is_within(wanted) {
+                let mut builder = self.build(site);
+                let passes = builder.is(
+                    wanted.shape.map_or(Test::Kinds(wanted.kinds), Test::Shape),
+                    Purpose::Guard,
+                    value,
+                );
+                let failed = builder.expect(passes, true);
+                builder.within(failed, |builder| builder.jump(stays, &[]));
+                self.block = builder.block;
+            }
+        }
+        self.build(site).jump(warm.block, &inputs);
+    }
+
     fn operands(&self, inst: &Inst) -> Vec<Operand> {
         let operand = |value: Value| Operand {
             value,
@@ -50,7 +79,7 @@ impl Writer<'_, '_> {
         let is_open = |o: &Operand| o.kinds.count() > 1;
         let Some(index) = operands.iter().position(is_open) else { return false };
         let Operand { value, kinds, .. } = operands[index];
-        let other = operands.get(1 - index).map_or(Kinds::ANY, |other| other.kinds);
+        let other = operands.get(index ^ 1).map_or(Kinds::ANY, |other| other.kinds);
         let mut likely = likely_kinds(self.source.guesses[inst.args[index]], prim, other);
         if !likely.iter().any(|kind| kinds.meets(*kind)) {
             likely = (kinds & (Kinds::FIXNUM | Kinds::FLONUM)).iter().collect();
@@ -97,7 +126,11 @@ impl Writer<'_, '_> {
     /// Writes the fast case for operands whose kinds are known. Returns false if there is none.
     pub(super) fn specialise(&mut self, point: BlockId, prim: Prim, inst: &Inst) -> bool {
         let operands = self.operands(inst);
-        if !arithmetic::has_fast_case(prim, &operands) {
+        // Only a constant divisor suggests that the quotient is whole.
+        let is_likely_fraction = prim == Prim::Div
+            && operands.iter().all(|operand| operand.kinds == Kinds::FIXNUM)
+            && operands[1].fixnum.is_none();
+        if is_likely_fraction || !arithmetic::has_fast_case(prim, &operands) {
             return false;
         }
         let mut builder = self.build(inst.site);

@@ -234,16 +234,25 @@ impl Writer<'_, '_> {
                 }
                 self.request(target, args, Path::Warm);
             }
+            (true, true) if self.is_fallback && self.source.is_way_back[target] => {
+                self.return_to_loop(target, args)
+            }
             (true, true) if self.is_fallback => self.request(target, args, Path::Cold),
             (true, true) => self.request(target, args, Path::Rare),
         }
     }
 
+    /// What a jump to `point` passes: `args`, and the other values that are live there.
+    fn inputs(&self, point: BlockId, args: &[Value]) -> Values {
+        let live: Values =
+            self.source.inputs[point][args.len()..].iter().map(|input| input.value).collect();
+        args.iter().copied().chain(self.copied(&live)).collect()
+    }
+
     /// Ends the block with a jump to a version of `point` that is yet to be chosen.
     fn request(&mut self, point: BlockId, args: &[Value], path: Path) {
         let (inputs, params) = (&self.source.inputs[point], args.len());
-        let live: Values = inputs[args.len()..].iter().map(|input| input.value).collect();
-        let args: Values = args.iter().copied().chain(self.copied(&live)).collect();
+        let args = self.inputs(point, args);
         let mut types = self.source.general_types(point);
         for (index, known) in
             types.iter_mut().enumerate().filter(|(index, _)| inputs[*index].is_tested)
