@@ -114,6 +114,14 @@ impl Lowering<'_> {
         self.load(F64, number, start + field * WORD_BYTES as i32)
     }
 
+    /// The numerator or the denominator if it is a fixnum, and else `#f`.
+    pub(super) fn read_ratnum(&mut self, prim: Prim, number: Value) -> ir::Value {
+        let (number, field) = (self.get(number), if prim == Prim::SmallNumerator { 1 } else { 2 });
+        let part = self.load(I64, number, field * WORD_BYTES as i32 - abi::OBJECT_TAG as i32);
+        let (is_fixnum, refusal) = (self.has_tag(part, abi::TAG_MASK, 0), self.word(abi::FALSE));
+        self.at().ins().select(is_fixnum, part, refusal)
+    }
+
     /// The type of an element of a string or a bytevector, and the base that it is
     /// [`PACKED_ELEMENTS`] from.
     fn packed_base(&mut self, sequence: Value, index: Value) -> (Type, ir::Value) {

@@ -49,6 +49,9 @@ impl Lowering<'_> {
                 self.set_packed(a, index, element);
                 return Ok(None);
             }
+            (Prim::SmallNumerator | Prim::SmallDenominator, &[a]) => {
+                self.read_ratnum(prim, a).into()
+            }
             (Prim::FxSelect, &[condition, a, b]) => self.select(condition, a, b),
             (Prim::WordOf, &[a]) => self.word_of(a).into(),
             (Prim::LanesStore, &[a, offset, lanes]) => {

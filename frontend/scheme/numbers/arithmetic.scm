@@ -72,10 +72,12 @@
 ;; `b` if it wins and `a` otherwise. The result is inexact if either is, and a NaN if either is.
 (define-syntax %extremum
   (syntax-rules ()
-    ((_ a b b-wins?)
-     (cond ((and (%fixnum? a) (%fixnum? b)) (if b-wins? b a))
-           ((and (%flonum? a) (%flonum? b)) (if (or b-wins? (%flnan? b)) b a))
-           (else (%cold) (%mixed-extremum a b b-wins?))))))
+    ((_ a b comparison)
+     ;; The comparison comes first, so that its guards settle the tests.
+     (let ((b-wins? comparison))
+       (cond ((and (%fixnum? a) (%fixnum? b)) (if b-wins? b a))
+             ((and (%flonum? a) (%flonum? b)) (if (or b-wins? (%flnan? b)) b a))
+             (else (%cold) (%mixed-extremum a b b-wins?)))))))
 
 (define-integrable (%mixed-extremum a b b-wins?)
   (let ((winner (if (or b-wins? (and (%flonum? b) (%flnan? b))) b a)))

@@ -44,13 +44,17 @@
   (let ((root (%integer-sqrt n)))
     (values root (- n (* root root)))))
 
+(define-integrable (%numerator q) (or (%small-numerator q) (begin (%cold) (%ratnum-numerator q))))
+(define-integrable (%denominator q)
+  (or (%small-denominator q) (begin (%cold) (%ratnum-denominator q))))
+
 (define (numerator q)
-  (cond ((%ratnum? q) (%ratnum-numerator q))
+  (cond ((%ratnum? q) (%numerator q))
         ((%flonum? q) (if (zero? q) q (inexact (numerator (exact q)))))
         (else (%checked-real q))))
 
 (define (denominator q)
-  (cond ((%ratnum? q) (%ratnum-denominator q))
+  (cond ((%ratnum? q) (%denominator q))
         ((%flonum? q) (inexact (denominator (exact q))))
         (else (%checked-real q) 1)))
 
@@ -60,7 +64,7 @@
     ((_ x flonum-method ratnum-method)
      (cond ((%flonum? x) (flonum-method x))
            ((exact-integer? x) x)
-           ((%ratnum? x) (%cold) (ratnum-method (%ratnum-numerator x) (%ratnum-denominator x)))
+           ((%ratnum? x) (%cold) (ratnum-method (%numerator x) (%denominator x)))
            (else (%fail "expected a real number, got" x))))))
 
 (define (floor x) (%round-by x %flfloor floor-quotient))

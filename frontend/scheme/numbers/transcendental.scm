@@ -52,13 +52,17 @@
 
 ;; The root of an exact non-negative number, which is exact if it can be.
 (define (%exact-sqrt q)
-  (if (%ratnum? q)
-      (%fraction-sqrt q)
-      (let ((root (%integer-sqrt q)))
-        (cond ((= (* root root) q) root)
-              ((%fixnum? root) (%flsqrt (inexact q)))
-              ;; The low bit stands for the fraction, which breaks a tie in rounding.
-              (else (inexact (%integer-or root 1)))))))
+  (cond ((and (%fixnum? q) (%fx< q #x10000000000000))
+         ;; Below 2^52, only the root of a square rounds to an integer.
+         (let ((root (%flsqrt (%fx->fl q))))
+           (if (%fl= root (%flfloor root)) (%fl->fx root) root)))
+        ((%ratnum? q) (%fraction-sqrt q))
+        (else
+         (let ((root (%integer-sqrt q)))
+           (cond ((= (* root root) q) root)
+                 ((%fixnum? root) (%flsqrt (inexact q)))
+                 ;; The low bit stands for the fraction, which breaks a tie in rounding.
+                 (else (inexact (%integer-or root 1))))))))
 
 (define (%fraction-sqrt q)
   (let* ((n (%ratnum-numerator q)) (d (%ratnum-denominator q)) (root (%integer-sqrt (* n d))))

@@ -27,6 +27,21 @@
 
 (define (%store-bytes! port bytes) (%store-range! port bytes 0 (bytevector-length bytes)))
 
+;; A short text is stored a byte for each character, for as long as those are ASCII.
+(define (%store-text! port text start end)
+  (if (%fx< (%fx- end start) 32)
+      (let* ((first (%reserve! port (%fx- end start))) (buffer (%output-buffer port)))
+        (let loop ((index start) (at first))
+          (when (%fx< index end)
+            (let ((c (string-ref text index)))
+              (cond ((%ascii? c)
+                     (bytevector-u8-set! buffer at (char->integer c))
+                     (loop (%fx+ index 1) (%fx+ at 1)))
+                    (else
+                     (%set-output-size! port at)
+                     (%store-bytes! port (%string->utf8 text index end))))))))
+      (%store-bytes! port (%string->utf8 text start end))))
+
 (define-integrable (%check-written written?)
   (unless written? (%fail "cannot write to the port:" (%system-error))))
 
@@ -74,8 +89,7 @@
 
 (define write-string
   (%output-range-lambda (write-string text port start end) (string-length text)
-    (%output port (%write-string text start end)
-      (%store-bytes! port (%string->utf8 text start end)))))
+    (%output port (%write-string text start end) (%store-text! port text start end))))
 
 (define write-bytevector
   (%output-range-lambda (write-bytevector bytes port start end) (bytevector-length bytes)
@@ -89,7 +103,13 @@
 (define-integrable (%print-to port x style)
   (%output port (%print x style) (%store-bytes! port (%print->utf8 x style))))
 
-(define display (%output-lambda (display x port) (%print-to port x 0)))
+(define display
+  (%output-lambda (display x port)
+    (%output port (%print x 0)
+      (if (string? x)
+          (%store-text! port x 0 (string-length x))
+          (%store-bytes! port (%print->utf8 x 0))))))
+
 (define write (%output-lambda (write x port) (%print-to port x 1)))
 (define write-shared (%output-lambda (write-shared x port) (%print-to port x 2)))
 

@@ -152,6 +152,9 @@ macro_rules! with_library_rows {
         MulModulo "mul-modulo" (NUMBER, NUMBER, ANY) -> NUMBER, Reads, None, Generic;
         /// The remainder of a product of 128 bits. The caller owes a positive divisor.
         FxMulRemainder "product-remainder" (INT, INT, INT) -> INT, Pure, None, Runtime;
+        /// A part of a fraction, or `#f` if that is no fixnum.
+        SmallNumerator "small-numerator" (RATNUM) -> or_false(INT), Pure, None, Inline;
+        SmallDenominator "small-denominator" (RATNUM) -> or_false(INT), Pure, None, Inline;
         FxSelect "fxselect" (BOOL, INT, INT) -> INT, Pure, None, Inline;
 
         // Words: integers from 0 below 2^64, with arithmetic modulo that. An `int` holds one, but it is

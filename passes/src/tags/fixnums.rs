@@ -8,8 +8,8 @@
 use crate::analysis::Context;
 use crate::analysis::flow::Place;
 use crate::analysis::ranges::{Interval, overflowing};
-use crate::support::edit::{Builder, for_each_function};
-use untag_ir::ssa::{Function, Inst, Op, Program};
+use crate::support::edit::{Builder, Substitution, for_each_function};
+use untag_ir::ssa::{Function, Inst, Op, Program, Value};
 use untag_ir::{Constant, Kinds, Prim, Rep};
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
@@ -19,6 +19,7 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
         for (_, data) in function.values.iter_mut().filter(|(value, _)| fits(*value)) {
             data.kinds = data.kinds - Kinds::BIGNUM;
         }
+        let mut substitution = Substitution::default();
         for block in function.reverse_postorder() {
             let mut builder = Builder::new(function, &mut program.constants, block);
             for (index, inst) in builder.take_insts().into_iter().enumerate() {
@@ -28,8 +29,8 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                     Op::CheckRange if a.is_within(Interval::new(0, b.low - 1)) && !b.is_empty() => {
                         continue;
                     }
-                    Op::Prim(Prim::FxModulo) if a.low >= 0 && b.low > 0 => {
-                        builder.push(Inst { op: Op::Prim(Prim::FxRemainder), ..inst });
+                    _ if let Some(result) = small_division(&mut builder, &inst, [a, b]) => {
+                        substitution.replace(inst.results[0], result);
                         continue;
                     }
                     test if overflowing(test).is_some() && fits(inst.results[0]) => {
@@ -47,7 +48,26 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                 builder.push(Inst::new(op, args.as_slice(), &inst.results, inst.site));
             }
         }
+        substitution.apply(function);
     });
+}
+
+/// A cheaper way to divide by a constant, for a dividend that is not negative.
+fn small_division(
+    builder: &mut Builder,
+    inst: &Inst,
+    [dividend, divisor]: [Interval; 2],
+) -> Option<Value> {
+    let (Op::Prim(prim), &[a, _]) = (inst.op, &inst.args[..]) else { return None };
+    let m = Some(divisor.low).filter(|&m| m > 0 && m == divisor.high && !dividend.is_empty())?;
+    Some(match prim {
+        Prim::FxModulo | Prim::FxRemainder if dividend.is_within(Interval::new(0, m - 1)) => a,
+        Prim::FxModulo | Prim::FxRemainder if dividend.low >= 0 => {
+            builder.prim(Prim::WordRemainder, &inst.args)
+        }
+        Prim::FxQuotient if dividend.low >= 0 => builder.prim(Prim::WordQuotient, &inst.args),
+        _ => return None,
+    })
 }
 
 /// The operation on fixnums that does all of a generic one with no divisor.

@@ -14,6 +14,7 @@ mod system;
 mod unicode;
 mod utf8;
 
+use crate::global::Global;
 use crate::word::{View, Word};
 
 /// A character as compiled code passes it.
@@ -38,6 +39,19 @@ type RawBool = u64;
 
 fn text_of(string: Word) -> String {
     string.as_string().iter().collect()
+}
+
+/// Lends an empty string, which spares short texts an allocation.
+fn with_scratch<R>(work: impl FnOnce(&mut String) -> R) -> R {
+    const MOST_KEPT: usize = 4096;
+    static SCRATCH: Global<String> = Global::new(String::new());
+    let mut text = SCRATCH.with(std::mem::take);
+    let result = work(&mut text);
+    if text.capacity() <= MOST_KEPT {
+        text.clear();
+        SCRATCH.with(|scratch| *scratch = text);
+    }
+    result
 }
 
 /// All classes of vectors, seen alike.

@@ -1,6 +1,6 @@
 //! The symbol table. Its first entries are the program's own names, and no entry is ever removed.
 
-use super::{text_of, utf8};
+use super::{utf8, with_scratch};
 use crate::global::Global;
 use crate::program;
 use crate::word::{View, Word};
@@ -47,7 +47,10 @@ extern "C" fn untag_symbol_to_string(symbol: Word) -> Word {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_string_to_symbol(string: Word) -> Word {
-    intern(&text_of(string))
+    with_scratch(|text| {
+        text.extend(string.as_string());
+        intern(text)
+    })
 }
 
 #[unsafe(no_mangle)]

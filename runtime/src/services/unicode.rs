@@ -60,7 +60,7 @@ fn foldcase(character: char) -> char {
 }
 
 macro_rules! cases {
-    ($($of_char:ident = $simple:path, $of_string:ident = $full:path;)*) => {$(
+    ($($of_char:ident = $simple:path, $of_string:ident = $full:path, $ascii:ident;)*) => {$(
         #[unsafe(no_mangle)]
         extern "C" fn $of_char(character: RawChar) -> RawChar {
             $simple(character.into()).into()
@@ -68,15 +68,19 @@ macro_rules! cases {
 
         #[unsafe(no_mangle)]
         extern "C" fn $of_string(string: Word) -> Word {
-            Word::string(&$full(&text_of(string)))
+            let chars = string.as_string();
+            match chars.iter().all(char::is_ascii) {
+                true => Word::string_from_iter(chars.iter().map(char::$ascii)),
+                false => Word::string(&$full(&text_of(string))),
+            }
         }
     )*};
 }
 
 cases! {
-    untag_unicode_upcase = upcase, untag_string_upcase = str::to_uppercase;
-    untag_unicode_downcase = downcase, untag_string_downcase = str::to_lowercase;
-    untag_unicode_foldcase = foldcase, untag_string_foldcase = fold_case;
+    untag_unicode_upcase = upcase, untag_string_upcase = str::to_uppercase, to_ascii_uppercase;
+    untag_unicode_downcase = downcase, untag_string_downcase = str::to_lowercase, to_ascii_lowercase;
+    untag_unicode_foldcase = foldcase, untag_string_foldcase = fold_case, to_ascii_lowercase;
 }
 
 #[unsafe(no_mangle)]

@@ -293,8 +293,12 @@ impl Generator<'_> {
 
     /// An operation with no rule here stores nothing, or else its operands' classes are opaque.
     fn inst(&mut self, here: &Narrowed, inst: &Inst) {
-        let is_asked =
-            matches!(inst.op, Op::Generic(_) | Op::CheckRange | Op::Prim(Prim::FxModulo));
+        let is_asked = matches!(
+            inst.op,
+            Op::Generic(_)
+                | Op::CheckRange
+                | Op::Prim(Prim::FxModulo | Prim::FxRemainder | Prim::FxQuotient)
+        );
         if is_asked {
             let nodes = [0, inst.args.len().min(2) - 1].map(|at| self.operand(here, inst.args[at]));
             self.ranges.operands.insert(self.place, nodes);

@@ -51,7 +51,7 @@ impl Ranges {
         self.values[function][value].map_or(range::ALL, |node| self.graph.interval(node))
     }
 
-    /// The first two of generic arithmetic, a modulus or a check of bounds, after the tests that lead there.
+    /// The first two of generic arithmetic, a division or a check of bounds, after the tests that lead there.
     pub(crate) fn operands(&self, place: flow::Place) -> [Interval; 2] {
         self.operands
             .get(&place)

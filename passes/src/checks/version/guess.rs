@@ -2,6 +2,7 @@
 
 use crate::analysis::flow::Hints;
 use crate::support::flat::Flat;
+use crate::support::graph::Definitions;
 use smallvec::{SmallVec, smallvec};
 use untag_ir::ssa::{Function, Loops, Op, Terminator, Test, Value};
 use untag_ir::{IdMap, Kinds, Prim};
@@ -31,6 +32,7 @@ pub(super) fn guesses(function: &Function, hints: impl Fn(Value) -> Hints) -> Id
             _ => Guess::Open,
         };
     }
+    let definitions = Definitions::new(function);
     for block in function.blocks.values().rev() {
         for inst in block.insts.iter().rev().filter(|inst| matches!(inst.op, Op::Generic(_))) {
             let related = || inst.args.iter().chain(&inst.results);
@@ -38,8 +40,11 @@ pub(super) fn guesses(function: &Function, hints: impl Fn(Value) -> Hints) -> Id
                 && related().any(|&value| guesses[value] == Guess::Flonum)
             {
                 for &arg in &inst.args {
+                    // A count or a size may well meet floats. What is kept in the heap is seldom that.
                     if guesses[arg] == Guess::Open {
-                        guesses[arg] = Guess::Flonum;
+                        let is_global = matches!(definitions.get(arg), Some((Op::GlobalGet(_), _)));
+                        let is_scalar = is_global || function.params().contains(&arg);
+                        guesses[arg] = if is_scalar { Guess::Either } else { Guess::Flonum };
                     }
                 }
             }

@@ -3,7 +3,8 @@
 //! A *context* gives a type to each value that will be tested later. Code is copied for a context
 //! with the tests that it decides left out. Where generic arithmetic meets an operand of unknown
 //! kind, one guard checks a guess, and the code after it is copied for that kind. A wrong guess or
-//! an overflow leaves for a cold copy that keeps the arithmetic generic.
+//! an overflow leaves for a cold copy that keeps the arithmetic generic. In a loop it tries the
+//! guards again at the next turn.
 //!
 //! Each block and function has a limit on its copies, past which contexts are joined, so the pass
 //! ends and the program grows by a bounded factor.

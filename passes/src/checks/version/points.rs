@@ -22,7 +22,10 @@ pub(super) enum Path {
     Guarded,
     /// Unlikely in the source. It is worth no version of its own, but must get back to a warm one.
     Rare,
-    /// After a failed guard or an overflow.
+    /// After a failed guard or an overflow within a nest of loops, up to the next turn of the outermost.
+    /// Nothing else leads there, so going back from it leaves all that the warm nest knows in place.
+    Lapsed,
+    /// After any other.
     Cold,
 }
 
@@ -37,7 +40,8 @@ pub(super) struct Jump {
 pub(super) struct Version {
     pub(super) types: Vec<Type>,
     pub(super) block: BlockId,
-    pub(super) is_cold: bool,
+    /// `Warm`, `Lapsed` or `Cold`.
+    pub(super) path: Path,
 }
 
 #[derive(Default)]
@@ -51,7 +55,7 @@ pub(super) struct Points {
 /// What to do about one jump.
 pub(super) enum Choice {
     Existing(BlockId),
-    New { types: Vec<Type>, is_cold: bool },
+    New(Vec<Type>, Path),
 }
 
 /// Of the contexts that `types` satisfies, the one that says most.
@@ -98,11 +102,11 @@ impl Points {
     ) -> Choice {
         let Jump { types, path, .. } = &jumps[0];
         let versions = &self.versions[point];
-        let of = |is_cold: bool| {
-            versions.iter().filter(move |v| v.is_cold == is_cold).map(|v| (&v.types[..], v.block))
+        let of = |path: Path| {
+            versions.iter().filter(move |v| v.path == path).map(|v| (&v.types[..], v.block))
         };
         if let Some((_, block)) =
-            of(false).find(|version| version.0 == types && *path != Path::Cold)
+            of(Path::Warm).find(|version| version.0 == types && *path < Path::Lapsed)
         {
             return Choice::Existing(block);
         }
@@ -115,39 +119,45 @@ impl Points {
         };
         if *path == Path::Warm
             && source.is_header[point]
-            && let Some(block) = closest(of(false).filter(|version| says_enough(version.0)), types)
+            && let Some(block) =
+                closest(of(Path::Warm).filter(|version| says_enough(version.0)), types)
         {
             return Choice::Existing(block);
         }
         let limit = if source.is_header[point] { MAX_EXACT_AT_LOOPS } else { MAX_EXACT };
-        let unguarded = of(false).count() - self.guarded_versions[point];
-        let exact = Choice::New { types: types.clone(), is_cold: false };
+        let unguarded = of(Path::Warm).count() - self.guarded_versions[point];
+        let exact = Choice::New(types.clone(), Path::Warm);
         match path {
             Path::Guarded if self.guarded_versions[point] < 2 * MAX_EXACT_AT_LOOPS => {
                 self.guarded_versions[point] += 1;
                 return exact;
             }
             Path::Warm if can_grow && unguarded < limit => return exact,
-            Path::Rare if let Some(block) = closest(of(false), types) => {
+            Path::Rare if let Some(block) = closest(of(Path::Warm), types) => {
                 return Choice::Existing(block);
             }
             Path::Rare if can_grow && unguarded < limit => return exact,
-            Path::Cold
+            Path::Lapsed | Path::Cold
                 if let Some(block) =
-                    closest(of(false).filter(|v| can_rejoin(source, point, v.0)), types) =>
+                    closest(of(Path::Warm).filter(|v| can_rejoin(source, point, v.0)), types) =>
             {
                 return Choice::Existing(block);
             }
             _ => {}
         }
 
-        let is_cold = matches!(path, Path::Guarded | Path::Cold);
-        let is_served = |jump: &&Jump| of(is_cold).any(|version| version.0 == jump.types);
+        let path = match path {
+            Path::Warm | Path::Rare => Path::Warm,
+            Path::Lapsed => Path::Lapsed,
+            Path::Guarded | Path::Cold => Path::Cold,
+        };
+        let is_cold = path != Path::Warm;
+        let is_served = |jump: &&Jump| of(path).any(|version| version.0 == jump.types);
         let unserved =
             jumps[1..].iter().filter(|jump| !is_served(jump)).map(|jump| &jump.types[..]);
         let joined = join_all(types, unserved);
         let spare = if is_cold {
-            of(true).count()
+            of(path).count()
         } else {
             unguarded.saturating_sub(if can_grow { limit } else { 0 })
         };
@@ -155,13 +165,13 @@ impl Points {
         // A warm version that knows less than the joined context would test again what it knows.
         let is_good_enough =
             |context: &[Type]| is_cold || only_general || spare > 0 || context == joined;
-        match closest(of(is_cold).filter(|version| is_good_enough(version.0)), types) {
+        match closest(of(path).filter(|version| is_good_enough(version.0)), types) {
             Some(block) => Choice::Existing(block),
-            None if only_general => Choice::New { types: source.general_types(point), is_cold },
+            None if only_general => Choice::New(source.general_types(point), path),
             None if is_cold => {
-                Choice::New { types: join_all(&joined, of(true).map(|version| version.0)), is_cold }
+                Choice::New(join_all(&joined, of(path).map(|version| version.0)), path)
             }
-            None => Choice::New { types: joined, is_cold },
+            None => Choice::New(joined, path),
         }
     }
 }

@@ -5,7 +5,7 @@ use crate::analysis::facts::Type;
 use crate::analysis::flow::Flow;
 use crate::support::edit::split_block;
 use crate::support::flat::Flat;
-use crate::support::graph::{Definitions, size};
+use crate::support::graph::{Definitions, callees, size};
 use untag_ir::ssa::{
     BlockId, Callee, FuncId, Function, Live, Loops, Op, Predecessors, Program, Terminator, Test,
     Value,
@@ -34,8 +34,8 @@ pub(super) struct Source {
     pub(super) rank: IdMap<BlockId, usize>,
     pub(super) depth: IdMap<BlockId, u32>,
     pub(super) is_header: IdMap<BlockId, bool>,
-    /// The headers of the outermost loops that hold others. There a cold copy tries to come back.
-    pub(super) is_way_back: IdMap<BlockId, bool>,
+    /// For a block of an outermost loop: its header, where a lapse from the warm copy ends.
+    pub(super) nest: IdMap<BlockId, Option<BlockId>>,
     pub(super) guesses: IdMap<Value, Guess>,
     pub(super) expected: IdMap<Value, Flat<Test>>,
 }
@@ -85,11 +85,14 @@ impl Source {
             }
         }
         let expected = guess::expectations(&function, &loops, &guesses);
-        let mut is_way_back: IdMap<BlockId, bool> = IdMap::default();
-        for outer in loops.all.iter().filter(|found| loops.depth[found.header] == 1) {
-            is_way_back[outer.header] = std::env::var_os("NOBACK").is_none()
-                && (std::env::var_os("ALLBACK").is_some()
-                    || outer.blocks.iter().any(|&block| loops.depth[block] > 1));
+        let mut nest: IdMap<BlockId, Option<BlockId>> = IdMap::default();
+        // Each call starts warm, so a function that calls itself needs no way back.
+        if callees(&function).all(|call| call.0 != Callee::Direct(id)) {
+            for outer in
+                loops.all.iter().filter(|found| found.is_natural && loops.depth[found.header] == 1)
+            {
+                outer.blocks.iter().for_each(|&block| nest[block] = Some(outer.header));
+            }
         }
         let Loops { depth, is_header, .. } = loops;
         Some(Source {
@@ -100,7 +103,7 @@ impl Source {
             rank,
             depth,
             is_header,
-            is_way_back,
+            nest,
             guesses,
             expected,
         })

@@ -14,12 +14,6 @@ impl Real {
             (Real::Inexact(a), Real::Inexact(b)) => a.partial_cmp(&b),
             (Real::Exact(a), Real::Inexact(b)) => compare_mixed(a, b),
             (Real::Inexact(a), Real::Exact(b)) => compare_mixed(b, a).map(Ordering::reverse),
-            (Real::Exact(a), Real::Exact(b))
-                if let Some(((a, b), (c, d))) =
-                    small_fraction(a.view()).zip(small_fraction(b.view())) =>
-            {
-                Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))))
-            }
             (Real::Exact(a), Real::Exact(b)) => {
                 Some(match (Integer::from_view(a.view()), Integer::from_view(b.view())) {
                     (Some(a), Some(b)) => a.cmp(&b),
@@ -28,6 +22,16 @@ impl Real {
             }
         }
     }
+}
+
+#[inline(always)]
+fn compare_fractions(a: Word, b: Word) -> Option<Ordering> {
+    let ((a, b), (c, d)) = (small_fraction(a.view())?, small_fraction(b.view())?);
+    Some((i128::from(a) * i128::from(d)).cmp(&(i128::from(c) * i128::from(b))))
+}
+
+fn compare(a: Word, b: Word) -> Option<Ordering> {
+    compare_fractions(a, b).or_else(|| Real::of(a).compare(Real::of(b)))
 }
 
 fn compare_mixed(exact: Word, inexact: f64) -> Option<Ordering> {
@@ -44,6 +48,9 @@ fn compare_mixed(exact: Word, inexact: f64) -> Option<Ordering> {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_num_eq(z: Word, w: Word) -> RawBool {
+    if let Some(order) = compare_fractions(z, w) {
+        return order.is_eq().into();
+    }
     let ((a, b), (c, d)) = (parts(z), parts(w));
     let (b, d) = (b.unwrap_or(Real::ZERO), d.unwrap_or(Real::ZERO));
     (a.compare(c) == Some(Ordering::Equal) && b.compare(d) == Some(Ordering::Equal)).into()
@@ -51,10 +58,10 @@ extern "C" fn untag_num_eq(z: Word, w: Word) -> RawBool {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_less(a: Word, b: Word) -> RawBool {
-    Real::of(a).compare(Real::of(b)).is_some_and(Ordering::is_lt).into()
+    compare(a, b).is_some_and(Ordering::is_lt).into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_less_eq(a: Word, b: Word) -> RawBool {
-    Real::of(a).compare(Real::of(b)).is_some_and(Ordering::is_le).into()
+    compare(a, b).is_some_and(Ordering::is_le).into()
 }

@@ -65,7 +65,7 @@ pub(super) fn gcd(a: u64, b: u64) -> u64 {
     let Some(mut b @ 1..) = larger.checked_rem(a) else { return if a == 0 { larger } else { a } };
     let twos = (a | b).trailing_zeros();
     a >>= a.trailing_zeros();
-    while b != 0 {
+    while b != 0 && a != 1 {
         b >>= b.trailing_zeros();
         (a, b) = (a.min(b), a.abs_diff(b));
     }
@@ -145,6 +145,15 @@ extern "C" fn untag_inexact(number: Word) -> Word {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_flonum_to_exact(value: f64) -> Word {
+    // Most flonums are a fixnum over this, exactly.
+    const SCALE: i64 = 1 << 52;
+    let scaled = value * SCALE as f64;
+    if scaled.abs() < (1i64 << 62) as f64
+        && scaled as i64 as f64 == scaled
+        && let Some(fraction) = fraction_word((scaled as i64).into(), SCALE.into())
+    {
+        return fraction;
+    }
     Relaxed::try_from(value).map_or(Word::FALSE, rational_word)
 }
 

@@ -45,7 +45,7 @@ fn print_complex(
 
 fn print_real(real: View<'static>, radix: u8, out: &mut dyn Write) -> fmt::Result {
     match real {
-        View::Fixnum(value) if radix == 10 => write!(out, "{value}"),
+        View::Fixnum(value) if radix == 10 => print_decimal(value, out),
         View::Flonum(value) => print_flonum(value, radix, out),
         View::Ratnum(numerator, denominator) => {
             print_real(numerator.view(), radix, out)?;
@@ -54,6 +54,19 @@ fn print_real(real: View<'static>, radix: u8, out: &mut dyn Write) -> fmt::Resul
         }
         _ => write!(out, "{}", Integer::from_view(real).expect("a number").in_radix(radix)),
     }
+}
+
+/// Several times as fast as the formatting machinery.
+fn print_decimal(value: i64, out: &mut dyn Write) -> fmt::Result {
+    let (mut digits, mut rest) = ([b'-'; 20], value.unsigned_abs());
+    let mut start = digits.len();
+    while rest > 0 || start == digits.len() {
+        start -= 1;
+        (digits[start], rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    out.write_str(
+        str::from_utf8(&digits[start - usize::from(value < 0)..]).expect("they are ASCII"),
+    )
 }
 
 fn print_flonum(value: f64, radix: u8, out: &mut dyn Write) -> fmt::Result {

@@ -38,8 +38,17 @@ enum Step<'a> {
 }
 
 pub(super) fn print(value: Word, mut style: Style, out: &mut dyn Write) -> fmt::Result {
-    if !labels::has_parts(value, style) && !matches!(value.view(), View::Record { .. }) {
+    if is_atom(value, style) {
         return atoms::print(value.view(), style, out);
+    }
+    if is_short_flat_list(value, style) {
+        let (mut rest, mut before) = (value, "(");
+        while let View::Pair(element, tail) = rest.view() {
+            out.write_str(before)?;
+            atoms::print(element.view(), style, out)?;
+            (rest, before) = (tail, " ");
+        }
+        return out.write_str(")");
     }
     let mut labels = Labels::find(value, style);
     let mut steps = vec![Step::Value(value)];
@@ -87,6 +96,23 @@ pub(super) fn print(value: Word, mut style: Style, out: &mut dyn Write) -> fmt::
     Ok(())
 }
 
+/// Such a list needs neither labels nor a stack.
+fn is_short_flat_list(mut list: Word, style: Style) -> bool {
+    const MOST: usize = 256;
+    for _ in 0..MOST {
+        match list.view() {
+            View::Pair(element, rest) if is_atom(element, style) => list = rest,
+            _ => return list == Word::NULL,
+        }
+    }
+    false
+}
+
+fn is_atom(value: Word, style: Style) -> bool {
+    !value.is_pointer()
+        || !(labels::has_parts(value, style) || matches!(value.view(), View::Record { .. }))
+}
+
 /// Prints the start of a value, and leaves its parts in `steps`.
 fn open(value: Word, style: Style, steps: &mut Vec<Step>, out: &mut dyn Write) -> fmt::Result {
     match value.view() {
@@ -129,7 +155,8 @@ pub fn write_to_string(value: Word) -> String {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_print_to_utf8(value: Word, style: usize) -> Word {
-    let mut text = String::new();
-    print(value, Style::ALL[style], &mut text).expect("a string takes any text");
-    Word::bytevector(text.as_bytes())
+    super::with_scratch(|text| {
+        print(value, Style::ALL[style], text).expect("a string takes any text");
+        Word::bytevector(text.as_bytes())
+    })
 }

@@ -37,7 +37,10 @@ impl Writer<'_, '_> {
 
     /// Goes from a cold copy back to the warm one of a loop, if guards show what that assumes.
     pub(super) fn return_to_loop(&mut self, header: BlockId, args: &[Value]) {
-        let warm = self.points.versions[header].iter().rfind(|version| !version.is_cold).cloned();
+        let warm = self.points.versions[header]
+            .iter()
+            .rfind(|version| version.path == Path::Warm)
+            .cloned();
         let inputs = self.inputs(header, args);
         let is_possible =
             |(&value, wanted): (&Value, &Type)| !self.type_of(value).meet(*wanted).kinds.is_empty();

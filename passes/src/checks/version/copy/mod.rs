@@ -33,8 +33,9 @@ struct Writer<'a, 'f> {
     /// By origin in the copy.
     learnt: Scoped<Value, Type>,
     block: BlockId,
-    /// In a version that a failed guard or an overflow led to.
-    is_fallback: bool,
+    /// Of the version in hand.
+    point: BlockId,
+    path: Path,
     warm_size: usize,
 }
 
@@ -55,10 +56,11 @@ pub(super) fn write(
         constants: IdMap::default(),
         learnt: Scoped::filled(Type::ANY),
         block: Function::entry(),
-        is_fallback: false,
+        point: Function::entry(),
+        path: Path::Warm,
         warm_size: 0,
     };
-    writer.write_version(Function::entry(), types, false);
+    writer.write_version(Function::entry(), types, Path::Warm);
     while let Some((point, jumps)) = writer.points.next() {
         for index in 0..jumps.len() {
             let can_grow = writer.warm_size < MAX_GROWTH * source.size + FREE_GROWTH;
@@ -70,7 +72,7 @@ pub(super) fn write(
                 can_grow,
             ) {
                 Choice::Existing(block) => block,
-                Choice::New { types, is_cold } => writer.write_version(point, types, is_cold),
+                Choice::New(types, path) => writer.write_version(point, types, path),
             };
             writer.out.blocks[jumps[index].from].end.for_each_successor_mut(|to| *to = target);
         }
@@ -103,11 +105,11 @@ impl Writer<'_, '_> {
         self.block = before;
     }
 
-    fn write_version(&mut self, point: BlockId, types: Vec<Type>, is_cold: bool) -> BlockId {
+    fn write_version(&mut self, point: BlockId, types: Vec<Type>, path: Path) -> BlockId {
         let source = self.source;
         let block = self.out.add_block(source.function.blocks[point].site);
-        (self.out.blocks[block].is_cold, self.is_fallback) = (is_cold, is_cold);
-        self.points.versions[point].push(Version { types: types.clone(), block, is_cold });
+        (self.out.blocks[block].is_cold, self.point, self.path) = (path != Path::Warm, point, path);
+        self.points.versions[point].push(Version { types: types.clone(), block, path });
         self.on_path(block, |writer| {
             for (input, known) in source.inputs[point].iter().zip(types) {
                 let param = writer.define(input.value);
@@ -169,8 +171,11 @@ impl Writer<'_, '_> {
             match inst.op {
                 Op::Const(_) => {}
                 Op::Generic(prim) if self.is_likely_complex(inst) => self.copy_complex(prim, inst),
-                Op::Generic(prim) if !self.is_fallback && self.guard(id, prim, inst) => return,
-                Op::Generic(prim) if !self.is_fallback && self.specialise(id, prim, inst) => {}
+                Op::Generic(prim) if self.path == Path::Warm && self.guard(id, prim, inst) => {
+                    return;
+                }
+                Op::Generic(prim) if self.path == Path::Warm && self.specialise(id, prim, inst) => {
+                }
                 _ => self.copy_inst(inst),
             }
         }
@@ -234,10 +239,12 @@ impl Writer<'_, '_> {
                 }
                 self.request(target, args, Path::Warm);
             }
-            (true, true) if self.is_fallback && self.source.is_way_back[target] => {
+            (true, true)
+                if self.path == Path::Lapsed && self.source.nest[self.point] == Some(target) =>
+            {
                 self.return_to_loop(target, args)
             }
-            (true, true) if self.is_fallback => self.request(target, args, Path::Cold),
+            (true, true) if self.path != Path::Warm => self.request(target, args, Path::Cold),
             (true, true) => self.request(target, args, Path::Rare),
         }
     }
@@ -265,6 +272,13 @@ impl Writer<'_, '_> {
                 *known = here;
             }
         }
+        let nest = self.source.nest[self.point]
+            .filter(|&header| header != point && self.path != Path::Cold);
+        let path = if path == Path::Cold && nest.is_some() && nest == self.source.nest[point] {
+            Path::Lapsed
+        } else {
+            path
+        };
         self.out.blocks[self.block].end = Terminator::Jump(Function::entry(), args);
         self.points.request(self.source, point, Jump { from: self.block, types, path });
     }
