@@ -183,7 +183,8 @@ impl Lowering<'_> {
     fn param_encoding(&self, target: BlockId, index: usize, hot: &[&Jump]) -> Encoding {
         let param = self.function.blocks[target].params[index];
         let is_fixnum = |jump: &&Jump| self.encoding(jump.args[index]) == Some(Encoding::Fixnum);
-        let is_better = self.plan.suits_fixnum[param] || hot.iter().any(is_fixnum);
+        let is_better = self.plan.suits_fixnum[param]
+            || (!self.plan.suits_plain[param] && hot.iter().any(is_fixnum));
         if is_better && self.function.rep(param) == Rep::Int {
             Encoding::Fixnum
         } else {

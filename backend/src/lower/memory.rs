@@ -135,8 +135,7 @@ impl Lowering<'_> {
 
     pub(super) fn get_packed(&mut self, sequence: Value, index: Value) -> ir::Value {
         let (ty, base) = self.packed_base(sequence, index);
-        let element = self.load(ty, base, PACKED_ELEMENTS);
-        self.at().ins().uextend(I64, element)
+        self.load_extended(ty.bytes(), false, base, PACKED_ELEMENTS)
     }
 
     pub(super) fn set_packed(&mut self, sequence: Value, index: Value, element: Value) {

@@ -3,7 +3,7 @@
 use super::Lowering;
 use crate::fields::format_of;
 use cranelift_codegen::ir::types::I64;
-use cranelift_codegen::ir::{self, InstBuilder, Type};
+use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
 use untag_abi::narrow::LENGTH_SHIFT;
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 use untag_ir::Rep;
@@ -33,8 +33,30 @@ impl Lowering<'_> {
         base: ir::Value,
         offset: i32,
     ) -> ir::Value {
-        let bits = self.load(stored_type(format), base, offset);
-        self.extended(format, bits)
+        if matches!(format.rep(), Rep::Bool | Rep::Symbol) {
+            let bits = self.load(stored_type(format), base, offset);
+            return self.extended(format, bits);
+        }
+        self.load_extended(format.bytes(), format.is_signed(), base, offset)
+    }
+
+    /// One instruction, where a load and an extension are often left as two.
+    pub(super) fn load_extended(
+        &mut self,
+        bytes: u32,
+        is_signed: bool,
+        base: ir::Value,
+        offset: i32,
+    ) -> ir::Value {
+        let (mut at, flags) = (self.at(), MemFlagsData::trusted());
+        match (bytes, is_signed) {
+            (1, false) => at.ins().uload8(I64, flags, base, offset),
+            (1, true) => at.ins().sload8(I64, flags, base, offset),
+            (2, false) => at.ins().uload16(I64, flags, base, offset),
+            (2, true) => at.ins().sload16(I64, flags, base, offset),
+            (_, false) => at.ins().uload32(flags, base, offset),
+            (_, true) => at.ins().sload32(flags, base, offset),
+        }
     }
 
     /// The value that `bits` stand for.

@@ -1,7 +1,7 @@
 //! What lowering knows about a function before it starts: which values are constants, aliases or
 //! possible pointers, and which blocks are cold or in loops.
 
-use untag_ir::prim::Form;
+use untag_ir::prim::{Domain, Form};
 use untag_ir::ssa::{
     BlockId, Function, Inst, LayoutId, Loop, Loops, Op, Predecessors, Program, Purpose, Terminator,
     Test, Value,
@@ -32,6 +32,8 @@ pub(super) struct Plan<'a> {
     pub defined_in: IdMap<Value, Option<BlockId>>,
     /// Whether the integer is in a sum whose overflow is cheaper to test on fixnums.
     pub suits_fixnum: IdMap<Value, bool>,
+    /// Whether it is an index of narrow elements, or is divided.
+    pub suits_plain: IdMap<Value, bool>,
     pub use_counts: IdMap<Value, u32>,
     /// Whether some instruction untags the value to a float.
     pub is_unboxed: IdMap<Value, bool>,
@@ -64,6 +66,7 @@ impl<'a> Plan<'a> {
             frame_objects: Vec::new(),
             defined_in: IdMap::default(),
             suits_fixnum: IdMap::default(),
+            suits_plain: IdMap::default(),
             use_counts: IdMap::default(),
             is_unboxed: IdMap::default(),
         };
@@ -106,6 +109,17 @@ impl<'a> Plan<'a> {
                 self.constants[result] = Some(id);
                 self.kinds[result] = program.constants[id].kind();
             }
+            (Op::NarrowGet(_) | Op::NarrowSet(_), &[_, index, ..], _) => {
+                self.suits_plain[index] = true
+            }
+            (Op::Prim(prim), &[_, index, ..], _) if prim.info().param(1) == Domain::Index => {
+                self.suits_plain[index] = true
+            }
+            (
+                Op::Prim(Prim::WordQuotient | Prim::WordRemainder | Prim::FxShiftRight),
+                &[value, _],
+                _,
+            ) => self.suits_plain[value] = true,
             (Op::NewInFrame(layout), _, &[result]) => self.frame_objects.push((result, layout)),
             (Op::Tag | Op::Untag, &[operand], &[result]) => {
                 let untagged = if inst.op == Op::Tag { operand } else { result };

@@ -72,7 +72,9 @@ impl Inliner {
                 .any(|&arg| is_known_closure(arg, function, &definitions));
             let limit = match () {
                 _ if total + cost > MAX_CALLER || function.blocks[site.block].is_cold => TINY,
-                _ if is_only_call && id != program.main => MAX_CALLER,
+                _ if is_only_call && (id != program.main || loops.depth[site.block] > 1) => {
+                    MAX_CALLER
+                }
                 _ if has_closure => WITH_CLOSURE,
                 _ if id == program.main && !is_repeated => TINY,
                 _ => {

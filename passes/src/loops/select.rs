@@ -5,8 +5,9 @@
 
 use crate::analysis::Context;
 use crate::support::edit::{Builder, for_each_function};
-use untag_ir::ssa::{Block, Function, Inst, Op, Program, Terminator, Values};
-use untag_ir::{Prim, Rep};
+use crate::support::graph::Definitions;
+use untag_ir::ssa::{Block, Function, Inst, Op, Program, Terminator, Value, Values};
+use untag_ir::{Kinds, Prim, Rep};
 
 /// The most operations in both arms, and the most integers that they pick.
 const MAX_OPERATIONS: usize = 2;
@@ -14,6 +15,7 @@ const MAX_CHOICES: usize = 2;
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     for_each_function(program, |program, _, function| {
+        let definitions = Definitions::new(function);
         for block in function.reverse_postorder() {
             let Terminator::Branch(condition, then, otherwise) = function.blocks[block].end else {
                 continue;
@@ -25,12 +27,21 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
                 continue;
             };
             let choices = firsts.iter().zip(&seconds).filter(|(a, b)| a != b);
+            let compared = match definitions.get(condition) {
+                Some((Op::Prim(Prim::FxLt | Prim::FxLe | Prim::FxEq), compared)) => compared,
+                _ => &[],
+            };
+            let is_integer = |value: Value| {
+                let origin = definitions.origin(value);
+                function.kinds(value) == Kinds::FIXNUM
+                    || compared.iter().any(|&one| definitions.origin(one) == origin)
+            };
             let costs = arms.map(|arm| cost(function, arm));
             if join != other
                 || arms.iter().any(|arm| arm.is_cold)
                 || costs[0].zip(costs[1]).is_none_or(|(a, b)| a + b > MAX_OPERATIONS)
                 || !(1..=MAX_CHOICES).contains(&choices.clone().count())
-                || choices.clone().any(|(&choice, _)| function.rep(choice) != Rep::Int)
+                || !choices.clone().all(|(&a, &b)| is_integer(a) && is_integer(b))
             {
                 continue;
             }
@@ -40,8 +51,13 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
                 function.blocks[arm].end = Terminator::Unreachable;
             }
             let mut builder = Builder::new(function, &mut program.constants, block);
-            let pick = |(&a, &b)| {
-                if a == b { a } else { builder.prim(Prim::FxSelect, &[condition, a, b]) }
+            let pick = |(&a, &b): (&Value, &Value)| {
+                if a == b {
+                    return a;
+                }
+                let args = [condition, builder.coerce(a, Rep::Int), builder.coerce(b, Rep::Int)];
+                let picked = builder.prim(Prim::FxSelect, &args);
+                builder.coerce(picked, builder.function.rep(a))
             };
             let args: Values = firsts.iter().zip(&seconds).map(pick).collect();
             builder.jump(join, &args);
@@ -61,8 +77,12 @@ fn unconditional(inst: Inst) -> Inst {
 /// `None` for an arm that must not run unasked.
 fn cost(function: &Function, arm: &Block) -> Option<usize> {
     use Prim::*;
+    let is_sum = |inst: &Inst| matches!(inst.op, Op::Prim(FxAdd | FxSub));
     let cost = |inst: &Inst| match inst.op {
         Op::Const(_) => Some(0),
+        Op::Tag if function.rep(inst.args[0]) == Rep::Int && !arm.insts.iter().any(is_sum) => {
+            Some(0)
+        }
         Op::Untag if function.kinds(inst.args[0]).is_within(Rep::Int.kinds()) => Some(0),
         Op::Prim(FxAdd | FxSub | FxAnd | FxOr | FxXor | WordAnd | WordOr | WordXor) => Some(1),
         _ => None,

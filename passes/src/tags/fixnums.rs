@@ -52,16 +52,33 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
     });
 }
 
-/// A cheaper way to divide by a constant, for a dividend that is not negative.
+/// A cheaper way to divide by a constant, for a dividend that is not negative, or that wraps round only once.
 fn small_division(
     builder: &mut Builder,
     inst: &Inst,
     [dividend, divisor]: [Interval; 2],
 ) -> Option<Value> {
-    let (Op::Prim(prim), &[a, _]) = (inst.op, &inst.args[..]) else { return None };
+    let (Op::Prim(prim), &[a, b]) = (inst.op, &inst.args[..]) else { return None };
     let m = Some(divisor.low).filter(|&m| m > 0 && m == divisor.high && !dividend.is_empty())?;
     Some(match prim {
         Prim::FxModulo | Prim::FxRemainder if dividend.is_within(Interval::new(0, m - 1)) => a,
+        Prim::FxModulo
+            if dividend.is_within(Interval::new(-m, 2 * m - 1))
+                && m.count_ones() > 1
+                && m < 1 << 32 =>
+        {
+            let (zero, mut result) = (builder.int(0), a);
+            let below = (dividend.low < 0).then_some((Prim::FxLt, [a, zero], Prim::FxAdd));
+            for (test, args, step) in below.into_iter().chain((dividend.high >= m).then_some((
+                Prim::FxLe,
+                [b, a],
+                Prim::FxSub,
+            ))) {
+                let args = [builder.prim(test, &args), builder.prim(step, &[a, b]), result];
+                result = builder.prim(Prim::FxSelect, &args);
+            }
+            result
+        }
         Prim::FxModulo | Prim::FxRemainder if dividend.low >= 0 => {
             builder.prim(Prim::WordRemainder, &inst.args)
         }

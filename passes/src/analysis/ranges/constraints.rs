@@ -220,7 +220,13 @@ impl Generator<'_> {
                 [[a, b], [b, a]].into_iter().for_each(|[x, y]| self.order(here, x, y, 0))
             }
             (Prim::FxEq, false) => {
-                [[a, b], [b, a]].into_iter().for_each(|two| self.narrow(here, two, Rule::Apart))
+                for [value, other] in [[a, b], [b, a]] {
+                    if let Some(goal) = here.definitions.fixnum(other, &self.program.constants) {
+                        let counter = self.parameter(self.id, here.definitions.origin(value));
+                        self.ranges.graph.aim(counter, goal);
+                    }
+                    self.narrow(here, [value, other], Rule::Apart);
+                }
             }
             _ => {}
         }

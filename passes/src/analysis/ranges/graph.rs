@@ -32,6 +32,8 @@ struct NodeData {
     range: Range,
     inputs: SmallVec<[Node; 4]>,
     users: SmallVec<[Node; 4]>,
+    /// A constant that a loop compares it with, where widening stops first.
+    goal: Option<i64>,
     steps: u8,
     is_queued: bool,
 }
@@ -44,8 +46,15 @@ pub(super) struct Graph {
 impl Graph {
     pub(super) fn add(&mut self, rule: Rule) -> Node {
         let (range, inputs, users) = (Range::EMPTY, SmallVec::new(), SmallVec::new());
-        let node =
-            self.nodes.alloc(NodeData { rule, range, inputs, users, steps: 0, is_queued: false });
+        let node = self.nodes.alloc(NodeData {
+            rule,
+            range,
+            inputs,
+            users,
+            goal: None,
+            steps: 0,
+            is_queued: false,
+        });
         match rule {
             Rule::Fixed(_) | Rule::Join => {}
             Rule::Within(a, _) => self.flow(a, node),
@@ -62,6 +71,10 @@ impl Graph {
     pub(super) fn flow(&mut self, from: Node, to: Node) {
         self.nodes[from].users.push(to);
         self.nodes[to].inputs.push(from);
+    }
+
+    pub(super) fn aim(&mut self, node: Node, goal: i64) {
+        self.nodes[node].goal.get_or_insert(goal);
     }
 
     pub(super) fn interval(&self, node: Node) -> Interval {
@@ -119,7 +132,7 @@ impl Graph {
         }
         data.steps = data.steps.saturating_add(1);
         let widens = matches!(data.rule, Rule::Join) && data.steps > EXACT_STEPS;
-        data.range = if widens { data.range.widened(grown) } else { grown };
+        data.range = if widens { data.range.widened(grown, data.goal) } else { grown };
         if !std::mem::replace(&mut data.is_queued, true) {
             queue.push_back(node);
         }

@@ -67,11 +67,12 @@ impl Range {
         Range::new(self.interval.join(other.interval), self.is_tally && other.is_tally)
     }
 
-    /// Moves each bound that has grown to the next of a few.
-    pub(super) fn widened(self, grown: Range) -> Range {
-        let (before, now) = (self.interval, grown.interval);
-        let low = [before.low].into_iter().chain(LOWS).find(|&low| low <= now.low);
-        let high = [before.high].into_iter().chain(HIGHS).find(|&high| high >= now.high);
+    /// Moves each bound that has grown to `goal`, or else to the next of a few.
+    pub(super) fn widened(self, grown: Range, goal: Option<i64>) -> Range {
+        let (before, now, goal) = (self.interval, grown.interval, goal.map(i128::from));
+        let low = [before.low].into_iter().chain(goal).chain(LOWS).find(|&low| low <= now.low);
+        let high =
+            [before.high].into_iter().chain(goal).chain(HIGHS).find(|&high| high >= now.high);
         Range::new(Interval::new(low.unwrap_or(-HUGE), high.unwrap_or(HUGE)), grown.is_tally)
     }
 
