@@ -264,3 +264,65 @@ fn a_sum_that_starts_exact_leaves_the_loops_inside_it_fast() {
 (display total)";
     Counts::of(source, "", &[]).removes("checks");
 }
+
+#[test]
+fn a_sieve_takes_a_byte_for_each_boolean() {
+    let source = "(define n (read)) (define v (make-vector n #t))
+        (do ((i 0 (+ i 2))) ((>= i n)) (vector-set! v i #f))
+        (display (vector-ref v (- n 1)))";
+    let bytes = Counts::of(source, "1000000", &[]).get("optimized", "bytes_allocated");
+    assert!((1_000_000..1_100_000).contains(&bytes), "{bytes}");
+}
+
+#[test]
+fn short_lists_are_unrolled_into_registers() {
+    let source = "(define (add a b) (map + a b))
+        (let loop ((n (read)) (p (list 1 0 0)))
+          (if (= n 0) (display (apply + p)) (loop (- n 1) (add p (list 0.5 1.5 2.5)))))";
+    Counts::of(source, "100000", &[]).removes("bytes_allocated").removes("checks");
+}
+
+#[test]
+fn a_vector_of_points_is_one_block() {
+    let source = "(define-record-type point (point x y) point? (x x set-x!) (y y))
+        (define n (read))
+        (define points (make-vector n #f))
+        (do ((i 0 (+ i 1))) ((= i n)) (vector-set! points i (point (inexact i) 0.5)))
+        (do ((i 0 (+ i 1))) ((= i n)) (let ((p (vector-ref points i))) (set-x! p (+ (x p) (y p)))))
+        (display (x (vector-ref points 1)))";
+    let bytes = Counts::of(source, "100000", &[]).get("optimized", "bytes_allocated");
+    assert!((1_600_000..1_700_000).contains(&bytes), "{bytes}");
+}
+
+#[test]
+fn closures_that_meet_at_a_call_pass_raw_floats() {
+    let source = "(define steps (list (lambda (x) (* x 0.5)) (lambda (x) (+ x 1.0))
+                                      (lambda (x) (- x 0.25)) (lambda (x) (* x x))))
+        (define (run steps x) (if (null? steps) x (run (cdr steps) ((car steps) x))))
+        (do ((n (read) (- n 1)) (x 0.0 (* 0.1 (run steps x)))) ((= n 0) (display x)))";
+    Counts::of(source, "100000", &["spines"]).removes("tags").removes("untags");
+}
+
+#[test]
+fn one_guard_stands_for_the_checks_of_a_loop() {
+    let source = "(define n (read)) (define v (make-vector (* 2 n) 1))
+        (define (fold! from) (do ((i 0 (+ i 1))) ((= i n)) (vector-set! v (+ i from) (+ (vector-ref v i) (vector-ref v (+ i from))))))
+        (fold! (read)) (fold! 0) (display (vector-ref v 0))";
+    Counts::of(source, "100000 7", &[]).removes("bounds").removes("checks");
+}
+
+#[test]
+fn a_hash_of_64_bits_makes_no_big_numbers() {
+    let source = "(define state 1)
+        (define (next!) (set! state (modulo (+ (* state 6364136223846793005) 1) 18446744073709551616)) state)
+        (do ((n (read) (- n 1))) ((= n 0) (display state)) (next!))";
+    Counts::of(source, "100000", &[]).removes("checks");
+}
+
+#[test]
+fn a_loop_comes_back_from_its_cold_copy() {
+    let source = "(define n (read))
+        (do ((i 0 (+ i 1))) ((= i 1000))
+          (do ((j 0 (+ j 1)) (x (if (= i 1) (expt n 70) i) (quotient (+ x j) 2))) ((= j n) (if (< x 0) (display x)))))";
+    Counts::of(source, "1000", &[]).removes("checks");
+}

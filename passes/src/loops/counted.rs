@@ -19,13 +19,18 @@ const MAX_DEPTH: usize = 3;
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
     let mut budget = MAX_GROWTH;
     for_each_function(program, |program, id, function| {
-        let loops = Loops::new(function);
+        let (loops, mut definitions) = (Loops::new(function), None);
         for body in Body::all(function, &loops) {
             let (is_repeated, size) =
                 (id != program.main || loops.depth[body.header] > 1, body.insts(function).count());
             if is_repeated
                 && 2 * size <= MAX_SIZE.min(budget)
-                && let Some(turns) = turns(function, &program.constants, &body)
+                && let Some(turns) = turns(
+                    function,
+                    definitions.get_or_insert_with(|| Definitions::new(function)),
+                    &program.constants,
+                    &body,
+                )
                 && turns * size <= MAX_SIZE.min(budget)
             {
                 budget -= turns * size;
@@ -39,22 +44,22 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
 }
 
 /// How often the header's test lets the loop go on, if constants decide that.
-fn turns(function: &Function, constants: &Constants, body: &Body) -> Option<usize> {
+fn turns(
+    function: &Function,
+    definitions: &Definitions,
+    constants: &Constants,
+    body: &Body,
+) -> Option<usize> {
     let header = &function.blocks[body.header];
     let (&Terminator::Branch(condition, then, otherwise), &[latch]) =
         (&header.end, &body.latches[..])
     else {
         return None;
     };
-    let mut turn = Turn {
-        definitions: Definitions::new(function),
-        constants,
-        params: &header.params,
-        known: Vec::new(),
-    };
+    let mut turn = Turn { definitions, constants, params: &header.params, known: Vec::new() };
     let (_, tested) = turn.definitions.source(condition)?;
     tested.iter().find_map(|&operand| turn.definitions.constant(operand))?;
-    let &[mut from] = &body.entries(function)[..] else { return None };
+    let &[mut from] = &body.entries[..] else { return None };
     for count in 0..=MAX_TURNS {
         turn.known = function.blocks[from]
             .end
@@ -72,7 +77,7 @@ fn turns(function: &Function, constants: &Constants, body: &Body) -> Option<usiz
 }
 
 struct Turn<'a> {
-    definitions: Definitions,
+    definitions: &'a Definitions,
     constants: &'a Constants,
     params: &'a [Value],
     known: Vec<Option<Constant>>,

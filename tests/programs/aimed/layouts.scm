@@ -86,3 +86,8 @@
 (show ((vector-ref steps one) 300000 0.0))
 (define (chain n a b k) (if (= n 0) (k 0) (chain (- n 1) (* a 1000003) (- b 1) (lambda (r) (k (+ r (- a b)))))))
 (show (chain (* 6 one) 1 -1152921504606846974 (lambda (r) r)))
+;; More raw arguments than there are registers.
+(define-syntax wide
+  (syntax-rules () ((_ op) (lambda (a b c d e f g h i j k l m n o p q r) (op a b c d e f g h i j (inexact (+ k l m n o p (char->integer q))) (if r 1.0 2.0))))))
+(do ((all (list (wide +) (wide -) (wide *) (wide max)) (cdr all))) ((null? all))
+  (show ((car all) 1.5 2.5 3.5 4.5 5.5 6.5 7.5 8.5 9.5 10.5 1 2 3 4 5 (length all) #\a (odd? (length all)))))

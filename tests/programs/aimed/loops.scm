@@ -47,3 +47,5 @@
   (show v))
 (define (largest a b) (if (< a 1152921504606846975) (if (< b a) (+ a 1) b) a))
 (show (largest (hide 1152921504606846975 one) 0) (largest (hide 1152921504606846974 one) 0))
+(define (from-below! v start by) (do ((i start (+ i 1))) ((= i (+ start 9)) v) (bytevector-u8-set! v (+ i by) 7)))
+(show (from-below! (make-bytevector 40 0) (hide -1152921504606846975 one) (hide 1152921504606846975 one)))

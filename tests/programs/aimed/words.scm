@@ -36,3 +36,4 @@
     (set-word! (car h) (bitwise-xor (word (car h)) ((list-ref mixers (modulo i 2))))))
   (hash-table-set! table state 'found)
   (show (vector-ref v 0) (vector-ref v 2) (word (car h)) (hash-table-ref/default table state 'lost)))
+(try (x) (/ 1.5 (u64 (* x 6364136223846793005))))

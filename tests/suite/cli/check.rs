@@ -58,3 +58,20 @@ fn types_exits_1_when_the_system_rejects() {
     place.untag("types a.scm --system alias --recursive-types", "", 2);
     place.untag("types a.scm --system unknown", "", 2);
 }
+
+#[test]
+fn types_and_report_show_each_layout_and_what_keeps_it_wide() {
+    let source = "(define n (read))
+(define flags (make-vector n #t))
+(define sums (make-vector n 1))
+(vector-set! sums 0 (* n (vector-ref sums 1)))
+(write flags) (write sums)";
+    let place = Workplace::with(&[("a.scm", source)]);
+    let cause = "elements: a large exact integer can arrive from a.scm:4";
+    let printed = place.untag("types a.scm --system repr", "", 0).stdout;
+    assert_has(
+        &printed,
+        &["layout vector(bool8)\n  made at a.scm:2:15", "layout vector(dyn)", cause],
+    );
+    assert_has(&place.untag("report a.scm -o -", "3", 0).stdout, &["vector(bool8)", cause]);
+}

@@ -49,7 +49,7 @@ pub(super) struct Kernel {
 struct Reader<'a> {
     function: &'a Function,
     constants: &'a Constants,
-    definitions: Definitions,
+    definitions: &'a Definitions,
     varying: HashSet<Value>,
     indices: HashMap<Value, Index>,
     /// The values that have lanes. For an element as it was loaded, whether it is signed.
@@ -58,9 +58,13 @@ struct Reader<'a> {
 }
 
 impl Kernel {
-    pub(super) fn new(function: &Function, constants: &Constants, body: &Body) -> Option<Kernel> {
-        let (&[header, turn], definitions) = (&body.blocks[..], || Definitions::new(function))
-        else {
+    pub(super) fn new(
+        function: &Function,
+        definitions: &Definitions,
+        constants: &Constants,
+        body: &Body,
+    ) -> Option<Kernel> {
+        let &[header, turn] = &body.blocks[..] else {
             return None;
         };
         let (header, turn) = (&function.blocks[header], &function.blocks[turn]);
@@ -86,7 +90,7 @@ impl Kernel {
         let mut reader = Reader {
             function,
             constants,
-            definitions: definitions(),
+            definitions,
             varying: results.chain(&header.params).chain([&condition]).copied().collect(),
             indices: HashMap::from_iter([(counter, Index::default())]),
             lanes: HashMap::default(),

@@ -14,6 +14,7 @@ mod kernel;
 
 use crate::analysis::Context;
 use crate::support::edit::{Body, Builder, for_each_function, redirect};
+use crate::support::graph::Definitions;
 use kernel::{Index, Kernel, Step};
 use untag_ir::ssa::{Loops, Op, Program, Value, Values};
 use untag_ir::{Constant, HashMap, Prim, Rep};
@@ -22,11 +23,18 @@ const BYTES: i64 = 16;
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
     for_each_function(program, |program, _, function| {
-        for body in Body::all(function, &Loops::new(function)) {
-            let Some(kernel) = Kernel::new(function, &program.constants, &body) else { continue };
-            let (entries, start) =
-                (body.entries(function), function.add_block(function.blocks[body.header].site));
-            entries.into_iter().for_each(|from| redirect(function, from, start, &[]));
+        let bodies = Body::all(function, &Loops::new(function));
+        if bodies.is_empty() {
+            return;
+        }
+        let definitions = Definitions::new(function);
+        for body in bodies {
+            let Some(kernel) = Kernel::new(function, &definitions, &program.constants, &body)
+            else {
+                continue;
+            };
+            let start = function.add_block(function.blocks[body.header].site);
+            body.entries.iter().for_each(|&from| redirect(function, from, start, &[]));
             let builder = Builder::new(function, &mut program.constants, start);
             Writer { builder, kernel: &kernel, lanes: HashMap::default() }.write(&body);
         }
@@ -62,11 +70,11 @@ impl Writer<'_> {
             let objects = objects.map(|object| self.builder.tag(object));
             skip_if(&mut self.builder, Prim::Eq, &objects);
         }
-        // The turns that are left have valid indices, so a counter below the bound is far from the ends.
-        skip_if(&mut self.builder, Prim::FxLe, &[kernel.bound, args[kernel.counter]]);
         let turns = BYTES / kernel.width;
-        let last =
-            self.with_constant(Prim::FxSub, &[kernel.bound], turns - i64::from(!kernel.is_strict));
+        let margin = [kernel.bound, self.builder.int(turns - i64::from(!kernel.is_strict))];
+        skip_if(&mut self.builder, Prim::FxSubOverflows, &margin);
+        let last = self.builder.prim(Prim::FxSub, &margin);
+        skip_if(&mut self.builder, Prim::FxLt, &[last, args[kernel.counter]]);
         for &value in &kernel.invariants {
             let lanes = match self.builder.function.rep(value) {
                 Rep::Float => value,

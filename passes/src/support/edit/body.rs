@@ -1,9 +1,7 @@
 //! The blocks that a usual turn of an innermost loop runs, and how to copy them.
 
 use super::{Builder, Repair, split_block};
-use untag_ir::ssa::{
-    BlockId, Dominators, Function, Inst, Loop, Loops, Predecessors, Terminator, Value,
-};
+use untag_ir::ssa::{BlockId, Function, Inst, Loop, Loops, Predecessors, Terminator, Value};
 use untag_ir::{Constants, HashMap, HashSet};
 
 /// The blocks that lead to a warm jump back to the header. They hold no other cycle, and control
@@ -11,6 +9,8 @@ use untag_ir::{Constants, HashMap, HashSet};
 pub(crate) struct Body {
     pub(crate) header: BlockId,
     pub(crate) latches: Vec<BlockId>,
+    /// The blocks that jump to the header from outside the loop.
+    pub(crate) entries: Vec<BlockId>,
     /// In reverse postorder, so the header is first.
     pub(crate) blocks: Vec<BlockId>,
     members: HashSet<BlockId>,
@@ -67,7 +67,18 @@ impl Body {
             }
         }
         let blocks = found.blocks.iter().copied().filter(|block| members.contains(block)).collect();
-        (!latches.is_empty()).then_some(Body { header: found.header, latches, blocks, members })
+        let entries = predecessors[found.header]
+            .iter()
+            .copied()
+            .filter(|from| !found.latches.contains(from))
+            .collect();
+        (!latches.is_empty()).then_some(Body {
+            header: found.header,
+            latches,
+            entries,
+            blocks,
+            members,
+        })
     }
 
     pub(crate) fn contains(&self, block: BlockId) -> bool {
@@ -99,7 +110,7 @@ impl Body {
 
     /// Puts copies of the body before the loop, for its first turns.
     pub(crate) fn peel(&self, function: &mut Function, constants: &mut Constants, turns: usize) {
-        let (mut entries, mut repair) = (self.entries(function), Repair::default());
+        let (mut entries, mut repair) = (self.entries.clone(), Repair::default());
         self.open_exits(function);
         for _ in 0..turns {
             let turn = self.copy(function, constants, &mut repair, |_, _, _| Copied::Same);
@@ -109,16 +120,6 @@ impl Body {
             entries = self.latches.iter().map(|latch| turn.blocks[latch]).collect();
         }
         repair.apply(function);
-    }
-
-    /// The blocks that jump to the header from outside the loop.
-    pub(crate) fn entries(&self, function: &Function) -> Vec<BlockId> {
-        let (dominators, predecessors) = (Dominators::new(function), function.predecessors());
-        predecessors[self.header]
-            .iter()
-            .copied()
-            .filter(|&from| !dominators.dominates(self.header, from))
-            .collect()
     }
 
     /// Copies the body, whose exits must be open. `repair` learns of the new definitions.

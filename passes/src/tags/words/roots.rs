@@ -173,7 +173,9 @@ impl Plan {
                 && (prim == Prim::Inexact || kinds[1 - at] == Kinds::FLONUM)
         };
         Some(Method::Exact(match prim {
-            Prim::Inexact | Prim::Mul | Prim::Div => {
+            // A divisor stays exact, so that a zero fails.
+            Prim::Div => return is_rounded(0).then_some(Method::Rounded(0)),
+            Prim::Inexact | Prim::Mul => {
                 return (0..2).find(|&at| is_rounded(at)).map(Method::Rounded);
             }
             Prim::IntegerAnd if (is_word(a) || is_word(b)) && (is_wide(0) || is_wide(1)) => {
