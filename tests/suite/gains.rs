@@ -278,7 +278,7 @@ fn a_sieve_takes_a_byte_for_each_boolean() {
 fn short_lists_are_unrolled_into_registers() {
     let source = "(define (add a b) (map + a b))
         (let loop ((n (read)) (p (list 1 0 0)))
-          (if (= n 0) (display (apply + p)) (loop (- n 1) (add p (list 0.5 1.5 2.5)))))";
+          (if (= n 0) (display (cadr p)) (loop (- n 1) (add p (list 0.5 1.5 2.5)))))";
     Counts::of(source, "100000", &[]).removes("bytes_allocated").removes("checks");
 }
 

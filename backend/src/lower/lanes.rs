@@ -37,9 +37,11 @@ impl Lowering<'_> {
 
     /// The base and the displacement of a byte among the elements.
     fn lanes_address(&mut self, sequence: Value, offset: Value) -> (ir::Value, i32) {
-        let is_vector = self.function.rep(self.plan.root(sequence)) == Rep::Vector
-            || self.plan.kinds[sequence] == Rep::Vector.kinds();
-        let tag = if is_vector { abi::VECTOR_TAG } else { abi::OBJECT_TAG };
+        let tag = if self.function.rep(sequence) == Rep::Vector {
+            abi::VECTOR_TAG
+        } else {
+            abi::OBJECT_TAG
+        };
         let (sequence, offset) = (self.get(sequence), self.get(offset));
         (self.at().ins().iadd(sequence, offset), WORD_BYTES as i32 - tag as i32)
     }
@@ -58,7 +60,7 @@ impl Lowering<'_> {
     /// `None` for another primitive, and for a width that is not allowed.
     pub(super) fn on_lanes(&mut self, prim: Prim, args: &[Value]) -> Option<ir::Value> {
         let lanes = match (prim, args) {
-            (Prim::LanesLoad, &[sequence, offset]) => {
+            (Prim::LanesLoad | Prim::LanesLoadPacked, &[sequence, offset]) => {
                 let (base, displacement) = self.lanes_address(sequence, offset);
                 self.at().ins().load(F64X2, Self::unaligned(), base, displacement)
             }

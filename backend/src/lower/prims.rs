@@ -54,7 +54,7 @@ impl Lowering<'_> {
             }
             (Prim::FxSelect, &[condition, a, b]) => self.select(condition, a, b),
             (Prim::WordOf, &[a]) => self.word_of(a).into(),
-            (Prim::LanesStore, &[a, offset, lanes]) => {
+            (Prim::LanesStore | Prim::LanesStorePacked, &[a, offset, lanes]) => {
                 self.store_lanes(a, offset, lanes);
                 return Ok(None);
             }

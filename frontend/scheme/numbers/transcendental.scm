@@ -71,7 +71,11 @@
           (else (inexact (/ root d))))))
 
 (define-integrable expt
-  (lambda (base power) (if (eq? power 2) (square base) (%expt base power)))
+  (lambda (base power)
+    (cond ((eq? power 2) (square base))
+          ;; In plain view, so that a mask or a modulus is worked out at compile time.
+          ((and (%fixnum? base) (%fixnum? power) (%fx<= 0 power)) (%integer-power base power))
+          (else (%expt base power))))
   ((_ base 2) (square base)))
 
 (define (%expt base power)
@@ -89,7 +93,7 @@
         ((and (%flonum? base) (exact-integer? power)) (%cold) (%real-expt base power))
         (else (%cold) (%general-expt (%checked-number base) (%checked-number power)))))
 
-(define (%integer-power base power)
+(define-integrable (%integer-power base power)
   (or (%integer-expt base power) (%fail "the result is too large for the exponent" power)))
 
 (define (%general-expt base power)

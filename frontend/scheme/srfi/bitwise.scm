@@ -37,7 +37,7 @@
       (%shift n amount)
       (begin (%cold) (%long-shift n amount))))
 
-(define (%long-shift n amount)
+(define-integrable (%long-shift n amount)
   (or (%integer-shift n amount) (%fail "the result is too large for the shift" amount)))
 
 (define (bit-count n) (%integer-bit-count n))

@@ -15,6 +15,7 @@ impl Prim {
             (Prim::StringLength, [Constant::String(a)]) => Some(Fixnum(a.chars().count() as i64)),
             (Prim::VectorLength, [Constant::Vector(a)]) => Some(Fixnum(a.len() as i64)),
             (Prim::BytevectorLength, [Constant::Bytevector(a)]) => Some(Fixnum(a.len() as i64)),
+            (_, [a, b]) if let Some(result) = self.fold_wide(a, b) => Some(result),
             (_, [Fixnum(a), Fixnum(b)]) => self.fixnum_method().unwrap_or(self).fold_ints(*a, *b),
             (_, [Flonum(a), Flonum(b)]) => {
                 let method = self.flonum_method().unwrap_or(self);
@@ -22,6 +23,28 @@ impl Prim {
             }
             _ => None,
         }
+    }
+
+    /// The operations that masks and moduli are made with, up to 127 bits.
+    fn fold_wide(self, a: &Constant, b: &Constant) -> Option<Constant> {
+        let (a, b) = (wide(a)?, wide(b)?);
+        let result = match self {
+            Prim::Add => a.checked_add(b)?,
+            Prim::Sub => a.checked_sub(b)?,
+            Prim::Mul => a.checked_mul(b)?,
+            Prim::IntegerExpt => a.checked_pow(b.try_into().ok()?)?,
+            Prim::Shift | Prim::IntegerShift => {
+                a.checked_mul(2i128.checked_pow(b.try_into().ok()?)?)?
+            }
+            _ => return None,
+        };
+        let mut words =
+            vec![result.unsigned_abs() as u64, (result.unsigned_abs() >> u64::BITS) as u64];
+        words.pop_if(|high| *high == 0);
+        i64::try_from(result)
+            .ok()
+            .and_then(Constant::fixnum)
+            .or(Some(Constant::Bignum { negative: result < 0, words }))
     }
 
     fn fold_ints(self, a: i64, b: i64) -> Option<Constant> {
@@ -41,7 +64,6 @@ impl Prim {
             Prim::FxShiftLeft if (0..60).contains(&b) => a.checked_mul(1 << b)?,
             Prim::FxShiftRight if (0..64).contains(&b) => a >> b,
             Prim::Shift if b < 0 => return Prim::FxShiftRight.fold_ints(a, -b),
-            Prim::Shift => return Prim::FxShiftLeft.fold_ints(a, b),
             Prim::Div if a.checked_rem(b)? == 0 => a / b,
             Prim::FxAddOverflows => return overflows(Prim::FxAdd),
             Prim::FxSubOverflows => return overflows(Prim::FxSub),
@@ -151,6 +173,18 @@ impl Prim {
     }
 }
 
+fn wide(constant: &Constant) -> Option<i128> {
+    match constant {
+        Constant::Fixnum(value) => Some((*value).into()),
+        Constant::Bignum { negative, words } if words.len() <= 2 => {
+            let magnitude =
+                words.iter().rfold(0, |high: u128, &word| high << u64::BITS | u128::from(word));
+            i128::try_from(magnitude).ok().map(|value| if *negative { -value } else { value })
+        }
+        _ => None,
+    }
+}
+
 /// An inexact operand makes the result inexact, and an inexact complex number stays complex.
 fn inexact_kind(a: Kinds, b: Kinds) -> Kinds {
     if (a | b).meets(Kinds::COMPNUM) { Kinds::COMPNUM } else { Kinds::FLONUM }
@@ -167,7 +201,12 @@ mod tests {
 
     #[test]
     fn overflow_and_division_by_zero_are_left_for_run_time() {
-        assert_eq!(fold(Prim::Add, FIXNUM_MAX, 1), None);
+        assert_eq!(fold(Prim::FxAdd, FIXNUM_MAX, 1), None);
+        assert_eq!(
+            fold(Prim::IntegerExpt, 2, 64),
+            Some(Constant::Bignum { negative: false, words: vec![0, 1] })
+        );
+        assert_eq!(fold(Prim::IntegerExpt, 2, 127), None);
         assert_eq!(fold(Prim::Quotient, FIXNUM_MIN, -1), None);
         assert_eq!(fold(Prim::Modulo, 1, 0), None);
         assert_eq!(fold(Prim::FxMulOverflows, FIXNUM_MAX, FIXNUM_MAX), Some(Constant::Bool(true)));

@@ -183,9 +183,12 @@ macro_rules! with_library_rows {
 
         // Lanes: 128 bits in a `float`, which any other operation sees the first 64 of. A plain `float`
         // fills both halves. They do not last past a call. A width is a constant 1, 2, 4 or 8 bytes.
-        /// From a byte offset into the raw elements of a vector, a string or a bytevector.
-        LanesLoad "lanes-load" (ANY, INT) -> FLOAT, Reads, None, Inline;
-        LanesStore "lanes-store!" (ANY, INT, FLOAT) -> UNIT, Writes, None, Inline;
+        /// From a byte offset into the raw elements of a vector.
+        LanesLoad "lanes-load" (VECTOR, INT) -> FLOAT, Reads, None, Inline;
+        LanesStore "lanes-store!" (VECTOR, INT, FLOAT) -> UNIT, Writes, None, Inline;
+        /// The same for a string or a bytevector.
+        LanesLoadPacked "lanes-load-packed" (ANY, INT) -> FLOAT, Reads, None, Inline;
+        LanesStorePacked "lanes-store-packed!" (ANY, INT, FLOAT) -> UNIT, Writes, None, Inline;
         /// The low bits of an integer in each lane of a width.
         LanesSplat "lanes-splat" (INT, INT) -> FLOAT, Pure, None, Inline;
         LanesAdd "lanes+" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;

@@ -150,8 +150,10 @@ const PIPELINE: &[&[Pass]] = &[
     // A list of known length turns `apply` into a call, whose rest list the second round unrolls.
     &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
     &[SPINES, SAFETY, SIMPLIFY, PRUNE, SIGNATURES, INLINE, PRUNE, SCALARS],
+    // The lengths that ranges find are the bounds of short loops.
+    &[FIXNUMS, SIMPLIFY, SIGNATURES],
     // Their counters become the constant indices that records need.
-    &[COUNTED, SIMPLIFY],
+    &[COUNTED, PRUNE, INLINE, PRUNE, SIMPLIFY, FILLS],
     // Before versioning, which then sees their fields as plain values.
     &[RECORDS, SIMPLIFY, SCALARS],
     // An early exit is local only once its loop is inlined.

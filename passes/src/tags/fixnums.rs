@@ -3,7 +3,8 @@
 //! Flow analysis takes every sum to be perhaps a bignum, and that spreads to each field, element and
 //! variable that the sum reaches. Where [`crate::analysis::ranges`] bounds a value, this takes the
 //! bignum out of its kinds, and the test of overflow out of the arithmetic that makes it. A check
-//! of bounds goes if the index is below every length. It is linear.
+//! of bounds goes if the index is below every length, and a length that is always the same is a constant.
+//! It is linear.
 
 use crate::analysis::Context;
 use crate::analysis::flow::Place;
@@ -32,6 +33,15 @@ pub(crate) fn run(program: &mut Program, context: &mut Context) {
                     _ if let Some(result) = small_division(&mut builder, &inst, [a, b]) => {
                         substitution.replace(inst.results[0], result);
                         continue;
+                    }
+                    Op::Prim(Prim::VectorLength)
+                        if let length = ranges.value(id, inst.results[0])
+                            && length.low == length.high =>
+                    {
+                        (
+                            Op::Const(builder.constants.add(Constant::Fixnum(length.low as i64))),
+                            None,
+                        )
                     }
                     test if overflowing(test).is_some() && fits(inst.results[0]) => {
                         (Op::Const(builder.constants.add(Constant::Bool(false))), None)

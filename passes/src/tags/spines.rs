@@ -9,7 +9,7 @@
 
 use crate::analysis::classes::{Class, Classes};
 use crate::analysis::{Context, flow};
-use crate::support::edit::{Body, with_function};
+use crate::support::edit::{Body, peel_recursions, with_function};
 use crate::support::graph::{CallGraph, CallSite, Definitions, size};
 use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Loops, Op, Program, Value};
 use untag_ir::{HashMap, IdMap, Kinds};
@@ -153,31 +153,14 @@ fn lengths(program: &Program, classes: &Classes, walks: &mut [Walk]) -> Lengths 
 
 /// The originals are left for any further turns.
 fn unroll(program: &mut Program, guesses: &[(Walk, usize)]) {
-    let mut firsts: IdMap<FuncId, Option<FuncId>> = IdMap::default();
-    let mut is_turn: IdMap<FuncId, Option<FuncId>> = IdMap::default();
+    let mut recursions = Vec::new();
     for (walk, turns) in guesses {
-        let id = walk.function;
-        if let Some(body) = &walk.body {
-            with_function(program, id, |program, function| {
+        match &walk.body {
+            Some(body) => with_function(program, walk.function, |program, function| {
                 body.peel(function, &mut program.constants, *turns)
-            });
-            continue;
-        }
-        is_turn[id] = Some(id);
-        for _ in 0..*turns {
-            let mut turn = program.functions[id].clone();
-            for call in CallSite::all(&turn).into_iter().filter(|call| call.callee == id) {
-                call.retarget(&mut turn, firsts[id].unwrap_or(id));
-            }
-            let turn = program.functions.alloc(turn);
-            (firsts[id], is_turn[turn]) = (Some(turn), Some(id));
+            }),
+            None => recursions.push((walk.function, *turns)),
         }
     }
-    for (id, function) in program.functions.iter_mut() {
-        for call in CallSite::all(function) {
-            if let Some(first) = firsts[call.callee].filter(|_| is_turn[id] != Some(call.callee)) {
-                call.retarget(function, first);
-            }
-        }
-    }
+    peel_recursions(program, &recursions);
 }

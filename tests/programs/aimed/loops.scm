@@ -49,3 +49,10 @@
 (show (largest (hide 1152921504606846975 one) 0) (largest (hide 1152921504606846974 one) 0))
 (define (from-below! v start by) (do ((i start (+ i 1))) ((= i (+ start 9)) v) (bytevector-u8-set! v (+ i by) 7)))
 (show (from-below! (make-bytevector 40 0) (hide -1152921504606846975 one) (hide 1152921504606846975 one)))
+;; A row of a grid is not known to be a vector by its kinds alone.
+(let ((grid (vector #f (floats 9) (floats 9))))
+  (do ((j 1 (+ j 1))) ((= j (* 8 one))) (vector-set! (vector-ref grid one) j (* 0.25 (vector-ref (vector-ref grid (+ one 1)) (- j 1)))))
+  (show (vector-ref grid one)))
+;; The exit of one unrolled loop is the way into the next.
+(define (two-loops v) (do ((i 0 (+ i 1))) ((= i 2)) (vector-set! v i i)) (do ((j 2 (+ j 1))) ((= j 4) v) (vector-set! v j (- j))))
+(show (two-loops (make-vector (* 4 one) 'a)) (two-loops (make-vector 5 'b)))

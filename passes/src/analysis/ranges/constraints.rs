@@ -28,6 +28,8 @@ struct Generator<'a> {
     literals: Node,
     id: FuncId,
     place: flow::Place,
+    /// An integer that the test before this block has narrowed. If it has no member, the block never runs.
+    witness: Option<Node>,
     /// By origin, where a comparison has narrowed it.
     narrowed: Scoped<Value, Option<Node>>,
 }
@@ -46,8 +48,18 @@ pub(super) fn generate(program: &Program, classes: &Classes) -> Ranges {
     };
     let (id, narrowed) = (program.main, Scoped::filled(None));
     let place = flow::Place { function: id, block: Function::entry(), index: 0 };
-    let mut generator =
-        Generator { program, classes, ranges, nothing, anything, literals, id, place, narrowed };
+    let mut generator = Generator {
+        program,
+        classes,
+        ranges,
+        nothing,
+        anything,
+        literals,
+        id,
+        place,
+        witness: None,
+        narrowed,
+    };
     for id in [program.main].into_iter().chain(program.failure_handler) {
         for &param in program.functions[id].params() {
             let param = generator.parameter(id, param);
@@ -172,6 +184,7 @@ impl Generator<'_> {
                     self.narrowed.leave();
                 }
                 self.narrowed.enter();
+                self.witness = None;
                 self.place = flow::Place { function: self.id, block, index: 0 };
                 conditions[block]
                     .into_iter()
@@ -197,6 +210,9 @@ impl Generator<'_> {
             let rule = rule(self.operand(here, value), self.operand(here, other));
             let node = self.add(rule);
             self.narrowed.set(here.definitions.origin(value), Some(node));
+            if here.type_of(value).kinds.is_within(Kinds::EXACT_INTEGER) {
+                self.witness = Some(node);
+            }
         }
     }
 
@@ -335,6 +351,9 @@ impl Generator<'_> {
                     true => self.add(Rule::Fixed(Interval::new(count, count))),
                     false => self.operand(here, args[0]),
                 };
+                // The library makes an empty vector apart, which would hide that all others have one length.
+                let length =
+                    self.witness.map_or(length, |witness| self.add(Rule::Given(length, witness)));
                 let lengths = self.part(inst.results[0], None);
                 self.flow(length, lengths);
                 for &value in &args[usize::from(!is_listed)..] {

@@ -25,6 +25,8 @@ pub(super) enum Rule {
     Above(Node, Node, i8),
     /// The members of the first that differ from some member of the second.
     Apart(Node, Node),
+    /// The first, if the second has a member.
+    Given(Node, Node),
 }
 
 struct NodeData {
@@ -60,6 +62,7 @@ impl Graph {
             Rule::Within(a, _) => self.flow(a, node),
             Rule::Arithmetic(_, a, b)
             | Rule::Apart(a, b)
+            | Rule::Given(a, b)
             | Rule::Below(a, b, _)
             | Rule::Above(a, b, _) => {
                 [a, b].into_iter().for_each(|operand| self.flow(operand, node))
@@ -96,7 +99,8 @@ impl Graph {
             Rule::Above(a, b, gap) => {
                 range(a).within(ALL.above(self.interval(b).low + i128::from(gap)))
             }
-            Rule::Apart(_, b) if self.interval(b).is_empty() => Range::EMPTY,
+            Rule::Apart(_, b) | Rule::Given(_, b) if self.interval(b).is_empty() => Range::EMPTY,
+            Rule::Given(a, _) => range(a),
             Rule::Apart(a, b) => range(a).within(self.interval(a).without(self.interval(b))),
         }
     }

@@ -156,7 +156,8 @@ mod tests {
         let spans =
             || edges.into_iter().flat_map(|l| edges.map(|h| (l, h))).filter(|(l, h)| l <= h);
         let members = |(low, high)| edges.into_iter().filter(move |x| (low..=high).contains(x));
-        let rules: [(Prim, fn(i128, i128) -> Option<i128>); 10] = [
+        type Exact = fn(i128, i128) -> Option<i128>;
+        let rules: [(Prim, Exact); 10] = [
             (Prim::Add, i128::checked_add),
             (Prim::Sub, i128::checked_sub),
             (Prim::Mul, i128::checked_mul),

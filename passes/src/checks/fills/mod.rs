@@ -7,6 +7,7 @@
 //! before the loop is done, it is set only then, and the loop goes to the vector directly.
 
 mod globals;
+mod spelled;
 
 use crate::analysis::Context;
 use crate::support::edit::for_each_function;
@@ -61,6 +62,11 @@ struct Finder<'a> {
 }
 
 pub(crate) fn run(program: &mut Program, _: &mut Context) {
+    for function in program.functions.values_mut() {
+        if function.insts().any(|inst| matches!(inst.op, Op::MakeVector(_))) {
+            spelled::spell_out(function, &program.constants);
+        }
+    }
     let (of_main, none) = (Globals::new(program), Globals::default());
     for_each_function(program, |program, id, function| {
         if !function.insts().any(has_fill) {

@@ -34,7 +34,9 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
                 continue;
             };
             let start = function.add_block(function.blocks[body.header].site);
-            body.entries.iter().for_each(|&from| redirect(function, from, start, &[]));
+            body.entries(function)
+                .into_iter()
+                .for_each(|from| redirect(function, from, start, &[]));
             let builder = Builder::new(function, &mut program.constants, start);
             Writer { builder, kernel: &kernel, lanes: HashMap::default() }.write(&body);
         }
@@ -122,6 +124,10 @@ impl Writer<'_> {
         self.builder.jump(body.header, &args);
     }
 
+    fn is_vector(&self, object: Value) -> bool {
+        self.builder.function.rep(object) == Rep::Vector
+    }
+
     fn address(
         &mut self,
         object: Value,
@@ -130,20 +136,23 @@ impl Writer<'_> {
     ) -> [Value; 2] {
         let index = base.map_or(counter, |base| self.builder.prim(Prim::FxAdd, &[counter, base]));
         let index = self.with_constant(Prim::FxAdd, &[index], offset);
-        [self.builder.tag(object), self.with_constant(Prim::FxMul, &[index], self.kernel.width)]
+        let object = if self.is_vector(object) { object } else { self.builder.tag(object) };
+        [object, self.with_constant(Prim::FxMul, &[index], self.kernel.width)]
     }
 
     fn step(&mut self, step: &Step, counter: Value) {
         let (result, lanes) = match *step {
             Step::Load(result, object, index) => {
                 let address = self.address(object, index, counter);
-                (result, self.builder.prim(Prim::LanesLoad, &address))
+                let load =
+                    if self.is_vector(object) { Prim::LanesLoad } else { Prim::LanesLoadPacked };
+                (result, self.builder.prim(load, &address))
             }
             Step::Store(object, index, value) => {
+                let store =
+                    if self.is_vector(object) { Prim::LanesStore } else { Prim::LanesStorePacked };
                 let [object, offset] = self.address(object, index, counter);
-                return self
-                    .builder
-                    .effect(Op::Prim(Prim::LanesStore), &[object, offset, self.lanes[&value]]);
+                return self.builder.effect(Op::Prim(store), &[object, offset, self.lanes[&value]]);
             }
             Step::Same(result, operand) => (result, self.lanes[&operand]),
             Step::Compute(result, prim, ref operands) => {

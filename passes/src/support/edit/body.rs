@@ -9,8 +9,7 @@ use untag_ir::{Constants, HashMap, HashSet};
 pub(crate) struct Body {
     pub(crate) header: BlockId,
     pub(crate) latches: Vec<BlockId>,
-    /// The blocks that jump to the header from outside the loop.
-    pub(crate) entries: Vec<BlockId>,
+    entries: Vec<BlockId>,
     /// In reverse postorder, so the header is first.
     pub(crate) blocks: Vec<BlockId>,
     members: HashSet<BlockId>,
@@ -108,9 +107,26 @@ impl Body {
         }
     }
 
+    /// The blocks that jump to the header from outside the loop.
+    pub(crate) fn entries(&self, function: &Function) -> Vec<BlockId> {
+        // One may have been split since, as the exit of another body.
+        let rest = |&block: &BlockId| {
+            function.blocks[block]
+                .end
+                .successors()
+                .first()
+                .copied()
+                .filter(|&next| next != self.header)
+        };
+        self.entries
+            .iter()
+            .filter_map(|&entry| std::iter::successors(Some(entry), rest).last())
+            .collect()
+    }
+
     /// Puts copies of the body before the loop, for its first turns.
     pub(crate) fn peel(&self, function: &mut Function, constants: &mut Constants, turns: usize) {
-        let (mut entries, mut repair) = (self.entries.clone(), Repair::default());
+        let (mut entries, mut repair) = (self.entries(function), Repair::default());
         self.open_exits(function);
         for _ in 0..turns {
             let turn = self.copy(function, constants, &mut repair, |_, _, _| Copied::Same);

@@ -34,6 +34,35 @@ fn wrap(program: &mut Program, id: FuncId) -> FuncId {
     program.functions.alloc(wrapper)
 }
 
+/// Gives each function that calls itself a copy for each of its first few levels. Other callers then
+/// call the first copy, and the last copy calls the function.
+pub(crate) fn peel_recursions(program: &mut Program, levels: &[(FuncId, usize)]) {
+    let mut firsts: HashMap<FuncId, FuncId> = HashMap::default();
+    let mut originals: HashMap<FuncId, FuncId> = HashMap::default();
+    for &(id, count) in levels {
+        let mut next = id;
+        for _ in 0..count {
+            let mut level = program.functions[id].clone();
+            for call in CallSite::all(&level).into_iter().filter(|call| call.callee == id) {
+                call.retarget(&mut level, next);
+            }
+            next = program.functions.alloc(level);
+            originals.insert(next, id);
+        }
+        firsts.insert(id, next);
+    }
+    for (id, function) in program.functions.iter_mut().filter(|_| !levels.is_empty()) {
+        for call in CallSite::all(function) {
+            if let Some(&first) = firsts
+                .get(&call.callee)
+                .filter(|_| *originals.get(&id).unwrap_or(&id) != call.callee)
+            {
+                call.retarget(function, first);
+            }
+        }
+    }
+}
+
 pub(crate) fn inline_call(
     caller: &mut Function,
     at: CallSite,

@@ -8,7 +8,7 @@ mod repair;
 
 pub(crate) use body::{Body, Copied, Position, redirect};
 pub(crate) use builder::Builder;
-pub(crate) use calls::{inline_call, move_below, unpin};
+pub(crate) use calls::{inline_call, move_below, peel_recursions, unpin};
 pub(crate) use copy::{Copier, compact};
 pub(crate) use repair::Repair;
 

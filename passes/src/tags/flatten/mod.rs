@@ -65,21 +65,18 @@ impl Writer<'_, '_> {
     fn inst(&mut self, class: Class, inst: Inst) {
         let plan = self.plan;
         match (inst.op, plan.guests.get(&class)) {
-            (Op::Get(_, field) | Op::Set(_, field), Some(guest)) if guest.handle.is_some() => {
-                let home = self.open_handle(guest, inst.args[0]);
-                match inst.results.first() {
-                    Some(&result) => {
-                        let value = self.load(home, field, self.builder.function.kinds(result));
-                        self.builder.define(result, value);
-                    }
-                    None => self.store(home, field, inst.args[1]),
-                }
-            }
-            (Op::GlobalGet(_) | Op::GlobalSet(_), Some(guest)) => self.global(guest, inst),
-            (Op::New(old) | Op::Get(old, _) | Op::Set(old, _), _)
+            (Op::Get(old, field) | Op::Set(old, field), guest)
                 if let Some(relayout) = plan.relayouts.get(&(class, old)) =>
             {
-                self.fixed(relayout, inst)
+                let home = match guest.filter(|guest| guest.handle.is_some()) {
+                    Some(guest) => self.open_handle(guest, inst.args[0]),
+                    None => Home::Fields(inst.args[0], relayout.layout, 0),
+                };
+                self.access(&relayout.parts[field as usize], home, inst)
+            }
+            (Op::GlobalGet(_) | Op::GlobalSet(_), Some(guest)) => self.global(guest, inst),
+            (Op::New(old), _) if let Some(relayout) = plan.relayouts.get(&(class, old)) => {
+                self.new_fixed(relayout, inst)
             }
             (Op::New(_) | Op::Get(..) | Op::Set(..) | Op::GlobalGet(_) | Op::GlobalSet(_), _) => {
                 self.builder.push(inst)
@@ -195,35 +192,63 @@ impl Writer<'_, '_> {
         }
     }
 
-    fn fixed(&mut self, Relayout { layout, parts }: &Relayout, mut inst: Inst) {
-        let guests = &self.plan.guests;
-        let (Op::Get(of, field) | Op::Set(of, field)) = &mut inst.op else {
-            let mut fields = Values::new();
-            for (part, &arg) in parts.iter().zip(&inst.args) {
-                match part {
-                    Part::Own(_) => fields.push(arg),
-                    Part::Always(_) => {}
-                    Part::Guest(_, guest) => fields.extend(self.take_apart(&guests[guest], arg)),
+    fn new_fixed(&mut self, Relayout { layout, parts }: &Relayout, inst: Inst) {
+        let mut fields = Values::new();
+        for (part, &arg) in parts.iter().zip(&inst.args) {
+            match part {
+                Part::Own(_) => fields.push(arg),
+                Part::Always(_) => {}
+                Part::Guest(_, guest) => {
+                    fields.extend(self.take_apart(&self.plan.guests[guest], arg))
                 }
             }
-            return self.builder.push(Inst { op: Op::New(*layout), args: fields, ..inst });
-        };
-        match (&parts[*field as usize], inst.results.first()) {
-            (&Part::Own(position), _) => {
-                (*of, *field) = (*layout, position);
-                self.builder.push(inst);
+        }
+        self.builder.push(Inst { op: Op::New(*layout), args: fields, ..inst });
+    }
+
+    /// A load or a store of one part of the object whose fields lie at `home`.
+    fn access(&mut self, part: &Part, home: Home, inst: Inst) {
+        match (part, inst.results.first(), home) {
+            (&Part::Own(position), Some(_), Home::Fields(object, layout, first)) => {
+                self.builder.push(Inst::new(
+                    Op::Get(layout, first + position),
+                    &[object],
+                    &inst.results,
+                    inst.site,
+                ))
             }
-            (Part::Always(_), None) => {}
-            (Part::Always(constant), Some(_)) => {
+            (&Part::Own(position), Some(&result), _) => {
+                let value = self.load(home, position, self.builder.function.kinds(result));
+                self.builder.define(result, value);
+            }
+            (&Part::Own(position), None, _) => self.store(home, position, inst.args[1]),
+            (Part::Always(_), None, _) => {}
+            (Part::Always(constant), Some(_), _) => {
                 let op = Op::Const(self.builder.constants.add(constant.clone()));
                 self.builder.push(Inst { op, args: Values::new(), ..inst });
             }
-            (Part::Guest(first, guest), Some(&result)) => {
-                self.fetch(&guests[guest], Home::Fields(inst.args[0], *layout, *first), result)
+            (&Part::Guest(position, guest), ..) => {
+                let home = match home {
+                    Home::Fields(object, layout, first) => {
+                        Home::Fields(object, layout, first + position)
+                    }
+                    Home::Elements(vector, first) => Home::Elements(
+                        vector,
+                        self.with_constant(Prim::FxAdd, first, position as usize),
+                    ),
+                };
+                self.transfer(&self.plan.guests[&guest], home, &inst)
             }
-            (Part::Guest(first, guest), None) => {
-                let fields = self.take_apart(&guests[guest], inst.args[1]);
-                self.move_in(&fields, Home::Fields(inst.args[0], *layout, *first));
+        }
+    }
+
+    /// Loads the guest at `home` into the result of `inst`, or else stores its last operand there.
+    fn transfer(&mut self, guest: &Guest, home: Home, inst: &Inst) {
+        match inst.results.first() {
+            Some(&result) => self.fetch(guest, home, result),
+            None => {
+                let fields = self.take_apart(guest, inst.args[inst.args.len() - 1]);
+                self.move_in(&fields, home);
             }
         }
     }
@@ -249,13 +274,7 @@ impl Writer<'_, '_> {
             Op::VectorGet(_) | Op::VectorSet(_) => {
                 let first = self.with_constant(Prim::FxMul, inst.args[1], stride);
                 let home = Home::Elements(inst.args[0], first);
-                match inst.results.first() {
-                    Some(&result) => self.fetch(guest, home, result),
-                    None => {
-                        let fields = self.take_apart(guest, inst.args[2]);
-                        self.move_in(&fields, home);
-                    }
-                }
+                self.transfer(guest, home, &inst);
             }
             _ => {
                 let length = self.builder.prim(Prim::VectorLength, &inst.args);

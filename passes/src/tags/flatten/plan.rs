@@ -89,7 +89,6 @@ impl Planner<'_> {
     fn movable(&self, class: Class) -> Option<LayoutId> {
         let (census, holders) = (self.census, &self.census.usage[class].holders);
         let can_host = |&(holder, slot): &(Class, Slot)| match slot {
-            _ if self.plan.guests.get(&holder).is_some_and(|guest| guest.handle.is_some()) => false,
             Slot::Element => {
                 census.is_private(holder, Kinds::VECTOR) && !census.usage[holder].has_raw_elements
             }
@@ -121,31 +120,27 @@ impl Planner<'_> {
         else {
             return;
         };
-        let own = self.layouts[old].clone();
-        let fields = 0..own.fields.len() as u32;
-        let kinds =
-            fields.clone().map(|at| self.census.classes.slot_kinds(class, Slot::Field(old, at)));
-        let kinds: Vec<Kinds> = kinds.collect();
         let is_pair = self.program.shape_of(old).rep() == Rep::Pair;
         if is_pair
             || holder == class
-            || self.seen.contains(&class)
-            || !self.suits_holders(class, &kinds)
+            || self.plan.guests.contains_key(&holder)
+            || !self.seen.insert(class)
         {
             return;
         }
-        // The holder is now stored to, so it must stay where it is.
-        self.seen.extend([class, holder]);
-        let handle = match slot {
-            Slot::Field(layout, _) => vec![self.program.shape_of(layout).rep()],
-            _ => vec![Rep::Vector, Rep::Int],
-        };
-        let handle = Some(self.layouts.alloc(Layout { shape: own.shape, fields: handle }));
-        let layout = self.layouts.alloc(own);
-        self.plan
-            .relayouts
-            .insert((class, old), Relayout { layout, parts: fields.map(Part::Own).collect() });
-        self.plan.guests.insert(class, Guest { layout, kinds, handle, place: None });
+        // The holder will be stored to, so it must stay where it is.
+        self.seen.insert(holder);
+        let mut draft = self.draft(class, old);
+        if self.suits_holders(class, &draft.kinds) {
+            let fields = match slot {
+                Slot::Field(layout, _) => vec![self.program.shape_of(layout).rep()],
+                _ => vec![Rep::Vector, Rep::Int],
+            };
+            let handle = Some(self.layouts.alloc(Layout { shape: draft.layout.shape, fields }));
+            let kinds = std::mem::take(&mut draft.kinds);
+            let layout = self.adopt(class, old, draft);
+            self.plan.guests.insert(class, Guest { layout, kinds, handle, place: None });
+        }
     }
 
     fn by_value(&mut self, class: Class) {
