@@ -12,7 +12,7 @@ use untag_ir::ssa::{Elements, GlobalId, LayoutId, Value};
 use untag_ir::{Kinds, Prim, Rep};
 
 /// The place of a vector's first element from its tagged pointer.
-const ELEMENTS: i32 = WORD_BYTES as i32 - abi::VECTOR_TAG as i32;
+pub(super) const ELEMENTS: i32 = WORD_BYTES as i32 - abi::VECTOR_TAG as i32;
 /// The same for a string or a bytevector.
 const PACKED_ELEMENTS: i32 = WORD_BYTES as i32 - abi::OBJECT_TAG as i32;
 

@@ -1,6 +1,7 @@
 //! Fields and elements that take less than a word.
 
 use super::Lowering;
+use super::memory::ELEMENTS;
 use crate::fields::format_of;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, MemFlagsData, Type};
@@ -8,9 +9,6 @@ use untag_abi::narrow::LENGTH_SHIFT;
 use untag_abi::value::{self as abi, Class, WORD_BYTES};
 use untag_ir::Rep;
 use untag_ir::ssa::{Narrow, Value};
-
-/// The place of the first element from the vector's tagged pointer.
-const ELEMENTS: i32 = WORD_BYTES as i32 - abi::VECTOR_TAG as i32;
 
 fn stored_type(format: Narrow) -> Type {
     Type::int_with_byte_size(format.bytes() as u16).expect("a format has 1, 2 or 4 bytes")

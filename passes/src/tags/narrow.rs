@@ -91,7 +91,10 @@ fn narrow_fields(program: &mut Program, classes: &Classes, ranges: &Ranges, symb
             *all = all.join(range);
         }
     }
-    for layout in program.layouts.ids().filter(|&layout| layout != Program::pair_layout()) {
+    for layout in program.layouts.ids() {
+        if program.shape_of(layout).rep() == Rep::Pair {
+            continue;
+        }
         let format = |(field, rep): (u32, &Rep)| {
             let range = *held.get(&(layout, field))?;
             fitting(rep.kinds(), range, symbols)
@@ -99,7 +102,7 @@ fn narrow_fields(program: &mut Program, classes: &Classes, ranges: &Ranges, symb
         let formats = (0..).zip(&program.layouts[layout].fields).map(format).collect();
         let bytes = program.object_bytes(layout);
         let before = std::mem::replace(&mut program.narrow_fields[layout], formats);
-        if program.object_bytes(layout) >= bytes || program.shape_of(layout).rep() == Rep::Pair {
+        if program.object_bytes(layout) >= bytes {
             program.narrow_fields[layout] = before;
         }
     }

@@ -50,11 +50,6 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
-    fn with_constant(&mut self, prim: Prim, operands: &[Value], constant: i64) -> Value {
-        let args: Values = operands.iter().copied().chain([self.builder.int(constant)]).collect();
-        self.builder.prim(prim, &args)
-    }
-
     fn write(mut self, body: &Body) {
         let (kernel, start) = (self.kernel, self.builder.block);
         let params = self.builder.function.blocks[body.header].params.clone();
@@ -82,21 +77,21 @@ impl Writer<'_> {
                 Rep::Float => value,
                 Rep::Char => {
                     let code = self.builder.prim(Prim::CharToInteger, &[value]);
-                    self.with_constant(Prim::LanesSplat, &[code], kernel.width)
+                    self.builder.with_constant(Prim::LanesSplat, &[code], kernel.width)
                 }
                 Rep::Bool => {
                     let args = [value, self.builder.int(1), self.builder.int(0)];
                     let bit = self.builder.prim(Prim::FxSelect, &args);
-                    self.with_constant(Prim::LanesSplat, &[bit], kernel.width)
+                    self.builder.with_constant(Prim::LanesSplat, &[bit], kernel.width)
                 }
-                _ => self.with_constant(Prim::LanesSplat, &[value], kernel.width),
+                _ => self.builder.with_constant(Prim::LanesSplat, &[value], kernel.width),
             };
             self.lanes.insert(value, lanes);
         }
 
         let (header, zero) =
             (self.builder.add_block(), self.builder.constant(Constant::Fixnum(0), Rep::Int));
-        let none = self.with_constant(Prim::LanesSplat, &[zero], 8);
+        let none = self.builder.with_constant(Prim::LanesSplat, &[zero], 8);
         let first: Values =
             [args[kernel.counter]].into_iter().chain(kernel.sums.iter().map(|_| none)).collect();
         self.builder.jump(header, &first);
@@ -107,11 +102,12 @@ impl Writer<'_> {
         let goes_on = self.builder.prim(Prim::FxLe, &[counter, last]);
         let done = self.builder.expect(goes_on, true);
         kernel.steps.iter().for_each(|step| self.step(step, counter));
-        let mut next = vec![self.with_constant(Prim::FxAdd, &[counter], turns)];
+        let mut next = vec![self.builder.with_constant(Prim::FxAdd, &[counter], turns)];
         for (sum, &so_far) in kernel.sums.iter().zip(&sums) {
             let width = if sum.is_signed { -kernel.width } else { kernel.width };
-            let term = self.with_constant(Prim::LanesWiden, &[self.lanes[&sum.term]], width);
-            next.push(self.with_constant(Prim::LanesAdd, &[so_far, term], 8));
+            let term =
+                self.builder.with_constant(Prim::LanesWiden, &[self.lanes[&sum.term]], width);
+            next.push(self.builder.with_constant(Prim::LanesAdd, &[so_far, term], 8));
         }
         self.builder.jump(header, &next);
 
@@ -135,9 +131,9 @@ impl Writer<'_> {
         counter: Value,
     ) -> [Value; 2] {
         let index = base.map_or(counter, |base| self.builder.prim(Prim::FxAdd, &[counter, base]));
-        let index = self.with_constant(Prim::FxAdd, &[index], offset);
+        let index = self.builder.with_constant(Prim::FxAdd, &[index], offset);
         let object = if self.is_vector(object) { object } else { self.builder.tag(object) };
-        [object, self.with_constant(Prim::FxMul, &[index], self.kernel.width)]
+        [object, self.builder.with_constant(Prim::FxMul, &[index], self.kernel.width)]
     }
 
     fn step(&mut self, step: &Step, counter: Value) {
@@ -159,7 +155,9 @@ impl Writer<'_> {
                 let operands: Values = operands.iter().map(|operand| self.lanes[operand]).collect();
                 match prim.info().takes(operands.len()) {
                     true => (result, self.builder.prim(prim, &operands)),
-                    false => (result, self.with_constant(prim, &operands, self.kernel.width)),
+                    false => {
+                        (result, self.builder.with_constant(prim, &operands, self.kernel.width))
+                    }
                 }
             }
         };

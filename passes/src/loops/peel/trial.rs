@@ -23,9 +23,7 @@ impl Trial<'_, '_> {
     }
 
     pub(super) fn require(&mut self, condition: Value, outcome: bool) {
-        let (other, failed) = (self.builder.expect(condition, outcome), self.failed);
-        self.builder.mark_cold(other);
-        self.builder.within(other, |builder| builder.jump(failed, &[]));
+        self.builder.guard(condition, outcome, self.failed);
     }
 
     pub(super) fn require_that(&mut self, test: Prim, args: [Value; 2], outcome: bool) {

@@ -68,6 +68,12 @@ impl<'a> Builder<'a> {
         self.value_among(Op::Prim(prim), args, result.rep(), result.kinds())
     }
 
+    /// Applies `prim` to `operands`, and then to `constant`.
+    pub(crate) fn with_constant(&mut self, prim: Prim, operands: &[Value], constant: i64) -> Value {
+        let args: Values = operands.iter().copied().chain([self.int(constant)]).collect();
+        self.prim(prim, &args)
+    }
+
     pub(crate) fn tag(&mut self, value: Value) -> Value {
         self.coerce(value, Rep::Dyn)
     }
@@ -191,6 +197,13 @@ impl<'a> Builder<'a> {
         let (next, other) = if expected { (then, otherwise) } else { (otherwise, then) };
         self.block = next;
         other
+    }
+
+    /// Goes on where `condition` is as `expected`. The other case is rare, and goes to `fallback`.
+    pub(crate) fn guard(&mut self, condition: Value, expected: bool, fallback: BlockId) {
+        let failed = self.expect(condition, expected);
+        self.mark_cold(failed);
+        self.within(failed, |builder| builder.jump(fallback, &[]));
     }
 
     /// Writes to another block for a moment.

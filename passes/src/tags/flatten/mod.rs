@@ -99,7 +99,8 @@ impl Writer<'_, '_> {
                 self.builder.value_among(Op::Get(layout, first + field), &[object], rep, kinds)
             }
             Home::Elements(vector, first) => {
-                let args = [vector, self.with_constant(Prim::FxAdd, first, field as usize)];
+                let args =
+                    [vector, self.builder.with_constant(Prim::FxAdd, &[first], field.into())];
                 self.builder.value_among(Op::VectorGet(Elements::Dyn), &args, Rep::Dyn, kinds)
             }
         }
@@ -113,16 +114,11 @@ impl Writer<'_, '_> {
                 self.builder.effect(Op::Set(layout, first + field), &[object, value]);
             }
             Home::Elements(vector, first) => {
-                let index = self.with_constant(Prim::FxAdd, first, field as usize);
+                let index = self.builder.with_constant(Prim::FxAdd, &[first], field.into());
                 let value = self.builder.tag(value);
                 self.builder.effect(Op::VectorSet(Elements::Dyn), &[vector, index, value]);
             }
         }
-    }
-
-    fn with_constant(&mut self, prim: Prim, value: Value, constant: usize) -> Value {
-        let constant = self.builder.int(constant as i64);
-        self.builder.prim(prim, &[value, constant])
     }
 
     fn make(&mut self, layout: LayoutId, fields: &[Value]) -> Value {
@@ -234,7 +230,7 @@ impl Writer<'_, '_> {
                     }
                     Home::Elements(vector, first) => Home::Elements(
                         vector,
-                        self.with_constant(Prim::FxAdd, first, position as usize),
+                        self.builder.with_constant(Prim::FxAdd, &[first], position.into()),
                     ),
                 };
                 self.transfer(&self.plan.guests[&guest], home, &inst)
@@ -264,7 +260,8 @@ impl Writer<'_, '_> {
                 self.builder.push(inst);
             }
             Op::MakeVector(_) => {
-                let length = self.with_constant(Prim::FxMul, inst.args[0], stride);
+                let length =
+                    self.builder.with_constant(Prim::FxMul, &[inst.args[0]], stride as i64);
                 self.builder.push(Inst::new(inst.op, &[length], &inst.results, inst.site));
                 if let Some(&fill) = inst.args.get(1) {
                     let fields = self.take_apart(guest, fill);
@@ -272,7 +269,7 @@ impl Writer<'_, '_> {
                 }
             }
             Op::VectorGet(_) | Op::VectorSet(_) => {
-                let first = self.with_constant(Prim::FxMul, inst.args[1], stride);
+                let first = self.builder.with_constant(Prim::FxMul, &[inst.args[1]], stride as i64);
                 let home = Home::Elements(inst.args[0], first);
                 self.transfer(guest, home, &inst);
             }
@@ -297,7 +294,7 @@ impl Writer<'_, '_> {
         let goes_on = self.builder.prim(Prim::FxLt, &[index, length]);
         let done = self.builder.expect(goes_on, true);
         self.move_in(fields, Home::Elements(vector, index));
-        let next = self.with_constant(Prim::FxAdd, index, fields.len());
+        let next = self.builder.with_constant(Prim::FxAdd, &[index], fields.len() as i64);
         self.builder.jump(header, &[next]);
         self.builder.block = done;
     }

@@ -120,19 +120,14 @@ impl Writer<'_> {
         }
         let (slow, join) = (builder.add_block(), builder.add_block());
         builder.mark_cold(slow);
-        let require = |builder: &mut Builder, condition: Value| {
-            let failed = builder.expect(condition, true);
-            builder.mark_cold(failed);
-            builder.within(failed, |builder| builder.jump(slow, &[]));
-        };
         for &(value, kinds) in &root.guards {
             let passes = builder.is(Test::Kinds(kinds), Purpose::Guard, value);
-            require(builder, passes);
+            builder.guard(passes, true, slow);
         }
         if matches!(root.method, Method::Exact(Prim::WordQuotient | Prim::WordRemainder)) {
             let args = [builder.int(0), builder.coerce(inst.args[1], Rep::Int)];
             let is_positive = builder.prim(Prim::FxLt, &args);
-            require(builder, is_positive);
+            builder.guard(is_positive, true, slow);
         }
         let value = self.compute(builder, root, &inst);
         let value = builder.coerce(value, builder.function.rep(result));
