@@ -5,3 +5,4 @@ pub(crate) mod groups;
 pub(crate) mod instrument;
 pub(crate) mod pipeline;
 pub mod query;
+pub(crate) mod run;

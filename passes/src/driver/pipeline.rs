@@ -1,99 +1,31 @@
 //! The passes, and the one list that orders them.
 
-use super::custom::CustomPass;
+pub(super) use super::run::Level;
 use crate::analysis::Context;
 use crate::basic::{arithmetic, prune, simplify, sink, switch};
 use crate::calls::{escapes, inline, signatures, split, tail_cons, unroll};
 use crate::checks::{alias, fills, fuse, ranges, safety, version};
 use crate::loops::{counted, lanes, peel, rotate, select};
-use crate::lower::{Calls, lower_verified};
-use crate::memory::{frames, regions, reuse, scalars, unplace};
-use crate::support::edit::empty_unreachable;
-use crate::support::error::Error;
+use crate::memory::{frames, regions, reuse, scalars};
 use crate::tags::{closures, coercions, fixnums, flatten, narrow, records, repr, spines, words};
-use untag_ir::core;
-use untag_ir::ssa::{self, Program};
+use untag_ir::ssa::Program;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Level {
-    /// The naive completion.
-    O0,
-    /// The ordinary optimisations: the baseline of every figure.
-    O1,
-    /// The type-based passes too.
-    #[default]
-    O2,
-}
-
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Options {
-    pub level: Level,
-    /// The names of passes, or of groups, to leave out.
-    pub disabled: Vec<String>,
-    /// Passes to add. Those with one place run in this order.
-    pub custom: Vec<CustomPass>,
-}
-
-impl Options {
-    pub fn new(level: Level) -> Options {
-        Options { level, ..Options::default() }
-    }
-
-    fn require_known_passes(&self) -> Result<(), Error> {
-        let mut names = self.disabled.iter().chain(self.custom.iter().map(|pass| &pass.before));
-        let unknown = names.find(|name| Pass::all_named(name).is_empty());
-        unknown.map_or(Ok(()), |name| Err(Error::NotFound(format!("pass `{name}`"))))
-    }
-
-    fn runs(&self, pass: &Pass) -> bool {
-        let is_disabled =
-            pass.is_optional() && self.disabled.iter().any(|name| pass.answers_to(name));
-        pass.level <= self.level && !is_disabled
-    }
-}
-
+/// One of the built-in passes.
 #[derive(Clone, Copy, Debug)]
 pub struct Pass {
+    /// What options, and the command line, call it.
     pub name: &'static str,
+    /// What it does, in a line.
     pub summary: &'static str,
     /// The lowest level that runs it.
     pub level: Level,
-    run: fn(&mut Program, &mut Context),
-}
-
-impl Pass {
-    pub fn named(name: &str) -> Option<&'static Pass> {
-        PASSES.iter().find(|pass| pass.name == name)
-    }
-
-    /// Whether it can be disabled.
-    pub fn is_optional(&self) -> bool {
-        self.level > Level::O0
-    }
-
-    /// Runs the pass alone. Returns notes on budgets that ran out.
-    ///
-    /// It first undoes `frames` and `regions` where it could invalidate them.
-    pub fn run(&self, program: &mut Program) -> Result<Vec<String>, Error> {
-        ssa::verify(program).map_err(Error::MalformedSsa)?;
-        empty_unreachable(program);
-        if self.name != PRUNE.name {
-            unplace::remove_regions(program);
-            if self.name != REGIONS.name {
-                unplace::remove_frames(program);
-            }
-        }
-        let mut context = Context::default();
-        (self.run)(program, &mut context);
-        Ok(context.notes)
-    }
+    pub(super) run: fn(&mut Program, &mut Context),
 }
 
 macro_rules! passes {
     ($($constant:ident $name:literal $level:ident $run:path, $summary:literal;)*) => {
         $(const $constant: Pass = Pass { name: $name, summary: $summary, level: Level::$level, run: $run };)*
+        /// Every built-in pass.
         pub const PASSES: &[Pass] = &[$($constant),*];
     };
 }
@@ -139,7 +71,7 @@ passes! {
 
 /// The rest of a stage is left out once a pass that opens it has found nothing to do.
 #[rustfmt::skip]
-const PIPELINE: &[&[Pass]] = &[
+pub(super) const PIPELINE: &[&[Pass]] = &[
     // Inlining shows closures to their calls, which gives the next round more to inline.
     &[PRUNE, SIMPLIFY, PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY],
     &[PRUNE, INLINE, PRUNE, SIGNATURES, SIMPLIFY],
@@ -181,49 +113,5 @@ const PIPELINE: &[&[Pass]] = &[
 ];
 
 /// The passes whose stages only clear up after them.
-const OPENERS: [&str; 5] = [SPINES.name, COUNTED.name, RECORDS.name, WORDS.name, FLATTEN.name];
-
-/// Lowers a Core program. Above `-O0`, calls of known lambdas are direct, and those
-/// lambdas become loops or take their free variables as arguments where they can.
-pub fn lower(program: &core::Program, options: &Options) -> Result<Program, Error> {
-    core::verify(program).map_err(Error::MalformedCore)?;
-    let calls = if options.level > Level::O0 { Calls::Direct } else { Calls::ThroughClosures };
-    Ok(lower_verified(program, calls))
-}
-
-/// Runs the pipeline, and shows `after_each` every pass's name and result. Returns notes on budgets
-/// that ran out.
-pub fn optimize(
-    program: &mut Program,
-    options: &Options,
-    after_each: &mut dyn FnMut(&str, &Program),
-) -> Result<Vec<String>, Error> {
-    options.require_known_passes()?;
-    ssa::verify(program).map_err(Error::MalformedSsa)?;
-    empty_unreachable(program);
-    unplace::remove_regions(program);
-    unplace::remove_frames(program);
-    let mut context = Context::default();
-    let mut waiting: Vec<&CustomPass> = options.custom.iter().collect();
-    for stage in PIPELINE {
-        for pass in *stage {
-            for custom in waiting.extract_if(.., |custom| pass.answers_to(&custom.before)) {
-                custom.run(program)?;
-                context.drop_stale();
-                after_each(&custom.name, program);
-            }
-            context.was_idle = !options.runs(pass);
-            if options.runs(pass) {
-                (pass.run)(program, &mut context);
-                context.drop_stale();
-                after_each(pass.name, program);
-            }
-            if context.was_idle && OPENERS.contains(&pass.name) {
-                break;
-            }
-        }
-    }
-    context.notes.sort();
-    context.notes.dedup();
-    Ok(context.notes)
-}
+pub(super) const OPENERS: [&str; 5] =
+    [SPINES.name, COUNTED.name, RECORDS.name, WORDS.name, FLATTEN.name];

@@ -6,7 +6,7 @@ mod reasons;
 mod terms;
 
 use super::tagging::{Sort, Tagging};
-use crate::driver::pipeline::{Level, Options, lower, optimize};
+use crate::driver::run::{Level, Options, lower, optimize};
 use crate::typing::common::outline::Outline;
 use reasons::{Kept, Reason};
 use std::collections::BTreeMap;
