@@ -23,6 +23,7 @@ mod x64;
 pub use counts::{Cost, Counts};
 pub use link::link;
 pub use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE};
+pub use untag_abi::size::parse_size;
 
 use code::Listing;
 use cut::Cut;

@@ -18,7 +18,7 @@ pub(crate) struct Statics {
     pub counters: u64,
     /// In a metered program: its [`Meter`].
     pub meter: u64,
-    /// The table of the globals that may hold pointers.
+    /// The table of the globals that may hold pointers. That of the others comes straight after.
     pub root_globals: u64,
     /// The table of the words of literal pairs and vectors.
     pub literals: u64,
@@ -111,9 +111,10 @@ impl Statics {
             let rep = program.globals[id].rep;
             rep.is_scalar() || rep.kinds().is_within(Kinds::IMMEDIATE)
         });
-        self.root_globals = data.add_word(roots.len() as u64) + WORD_BYTES as u64;
-        for id in roots.into_iter().chain(raw) {
-            self.globals[id] = data.add_zeros(1);
+        self.root_globals = data.end() + WORD_BYTES as u64;
+        for table in [roots, raw] {
+            data.add_word(table.len() as u64);
+            table.into_iter().for_each(|id| self.globals[id] = data.add_zeros(1));
         }
     }
 

@@ -57,6 +57,10 @@ pub(crate) fn epoch() -> &'static Global<u64> {
     shared(memory::EPOCH)
 }
 
+pub(crate) fn large_epoch() -> &'static Global<u64> {
+    shared(memory::LARGE_EPOCH)
+}
+
 pub(crate) fn floor() -> &'static Global<u64> {
     shared(memory::FLOOR)
 }

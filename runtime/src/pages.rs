@@ -2,8 +2,13 @@
 
 use libc::{c_int, c_void};
 
-pub(crate) const PAGE: usize = 4 << 10;
+/// A multiple of every size that a page can have.
 pub(crate) const HUGE_PAGE: usize = 2 << 20;
+
+pub(crate) fn page_bytes() -> usize {
+    // SAFETY: `sysconf` has no preconditions.
+    unsafe { libc::sysconf(libc::_SC_PAGESIZE) as usize }
+}
 
 /// A range of addresses that the runtime has mapped.
 #[derive(Clone, Copy, Debug)]
@@ -58,17 +63,8 @@ impl Pages {
         unsafe { libc::mprotect(self.start as *mut c_void, self.bytes, access) };
     }
 
-    /// Gives the memory back and keeps the addresses.
-    ///
     /// # Safety
     /// The contents are dead.
-    pub unsafe fn discard(self) {
-        // SAFETY: the caller's promise.
-        unsafe { libc::madvise(self.start as *mut c_void, self.bytes, libc::MADV_DONTNEED) };
-    }
-
-    /// # Safety
-    /// The addresses are not used again.
     pub unsafe fn release(self) {
         // SAFETY: the caller's promise.
         unsafe { libc::munmap(self.start as *mut c_void, self.bytes) };

@@ -11,6 +11,11 @@ pub const ERROR_STATUS: i32 = 70;
 /// The status when the compiler or the runtime is at fault.
 const INTERNAL_ERROR_STATUS: i32 = 71;
 
+/// What a shell reports for a program that `signal` has ended.
+pub(crate) const fn status_for_signal(signal: i32) -> i32 {
+    128 + signal
+}
+
 #[unsafe(no_mangle)]
 extern "C" fn untag_start(image: &'static Image) -> ! {
     program::initialise(image);

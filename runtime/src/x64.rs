@@ -92,6 +92,29 @@ pub(crate) fn prefetch(address: u64) {
     unsafe { _mm_prefetch::<_MM_HINT_T0>(address as *const i8) }
 }
 
+/// Every register that a call in C preserves.
+#[inline(always)]
+pub(crate) fn callee_saved() -> [u64; CALLEE_SAVED + 2] {
+    let mut registers = [0; CALLEE_SAVED + 2];
+    // SAFETY: it writes only to the array.
+    unsafe {
+        std::arch::asm!(
+            "mov [rax], rbx", "mov [rax + 8], r12", "mov [rax + 16], r13", "mov [rax + 24], r14",
+            "mov [rax + 32], r15", "mov [rax + 40], rbp",
+            in("rax") registers.as_mut_ptr(),
+        );
+    }
+    registers
+}
+
+#[inline(always)]
+pub(crate) fn stack_pointer() -> usize {
+    let pointer;
+    // SAFETY: it only reads a register.
+    unsafe { std::arch::asm!("mov {}, rsp", out(reg) pointer) };
+    pointer
+}
+
 /// What a signal interrupted.
 pub(crate) struct Registers {
     pub instruction: usize,

@@ -70,15 +70,6 @@ impl Tuning {
 
 /// A number of bytes, such as `4096`, `64K`, `512M` or `2GiB`.
 pub fn size(text: &str) -> Result<u64, String> {
-    let (digits, unit) =
-        text.split_at(text.find(|c: char| !c.is_ascii_digit()).unwrap_or(text.len()));
-    let scale: Option<u64> = match &*unit.to_ascii_uppercase() {
-        "" | "B" => Some(1),
-        "K" | "KB" | "KIB" => Some(1 << 10),
-        "M" | "MB" | "MIB" => Some(1 << 20),
-        "G" | "GB" | "GIB" => Some(1 << 30),
-        _ => None,
-    };
-    let bytes = scale.zip(digits.parse().ok()).and_then(|(scale, count)| scale.checked_mul(count));
+    let bytes = untag::backend::parse_size(text);
     bytes.filter(|&bytes| bytes > 0).ok_or_else(|| "expected a size such as 512M or 2G".to_owned())
 }

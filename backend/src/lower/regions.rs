@@ -8,7 +8,7 @@ use crate::routine::{Routine, load_at, store_at};
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, InstBuilder, StackSlotData, StackSlotKind};
-use untag_abi::memory::{EPOCH, EPOCH_STEP, FLOOR, FREED, argument};
+use untag_abi::memory::{EPOCH, EPOCH_STEP, FLOOR, FREED, LARGE_EPOCH, argument};
 use untag_abi::value::WORD_BYTES;
 use untag_ir::ssa::Value;
 
@@ -76,16 +76,23 @@ impl Lowering<'_> {
         let start = if has_survivors {
             at.ins().select(is_current, start, end)
         } else {
-            self.choose(
-                is_current,
-                true,
-                |_| start,
-                |this| this.call_preserving(Routine::Revive, &[marked]),
-            )
+            self.choose(is_current, true, |_| start, |this| this.revive(marked, epoch, end))
         };
         let at = &mut self.at();
         let floor = load_at(at, I64, FLOOR);
         Region { start, floor: at.ins().umax(start, floor), end }
+    }
+
+    /// Every capture makes marks stale, so the call is made only where it may help.
+    fn revive(&mut self, marked: ir::Value, epoch: ir::Value, end: ir::Value) -> ir::Value {
+        let large_epoch = load_at(&mut self.at(), I64, LARGE_EPOCH);
+        let is_hopeless = self.at().ins().icmp(IntCC::NotEqual, large_epoch, epoch);
+        self.choose(
+            is_hopeless,
+            true,
+            |_| end,
+            |this| this.call_preserving(Routine::Revive, &[marked]),
+        )
     }
 
     fn reset(&mut self, mark: u32, epoch: ir::Value, region: Region) {

@@ -3,20 +3,25 @@
 (define (%raise-file-error operation name)
   (%raise-error 'file (string-append operation ": " (%system-error) ":") (list name)))
 
-(define-integrable (%opened descriptor operation name)
-  (if (%fx< descriptor 0) (%raise-file-error operation name) descriptor))
+;; The handle of a file that `open` has opened. Closing dropped ports may make room for it.
+(define-syntax %opened
+  (syntax-rules ()
+    ((_ (open name) operation)
+     (let* ((first (open name))
+            (descriptor (if (and (%fx< first 0) (%reclaim-descriptors!)) (open name) first)))
+       (if (%fx< descriptor 0) (%raise-file-error operation name) (%file-handle descriptor))))))
 
 (define (open-input-file name)
-  (%open-descriptor (%opened (%open-input name) "open-input-file" name) 'textual))
+  (%open-descriptor (%opened (%open-input name) "open-input-file") 'textual))
 
 (define (open-binary-input-file name)
-  (%open-descriptor (%opened (%open-input name) "open-binary-input-file" name) 'binary))
+  (%open-descriptor (%opened (%open-input name) "open-binary-input-file") 'binary))
 
 (define (open-output-file name)
-  (%make-file-output (%opened (%open-output name) "open-output-file" name) 'textual))
+  (%make-file-output (%opened (%open-output name) "open-output-file") 'textual))
 
 (define (open-binary-output-file name)
-  (%make-file-output (%opened (%open-output name) "open-binary-output-file" name) 'binary))
+  (%make-file-output (%opened (%open-output name) "open-binary-output-file") 'binary))
 
 ;; These check the procedure first, so that a mistaken call truncates no file.
 (define (call-with-input-file name receiver)

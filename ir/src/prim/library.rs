@@ -80,8 +80,8 @@ macro_rules! with_library_rows {
         StringToNumber "string->number" (STRING, INT) -> or_false(NUMBER), Reads, None, Collecting;
         Utf8ToNumber "utf8->number" (BYTES, INT, INT) -> or_false(NUMBER), Reads, None, Collecting;
         SymbolToString "symbol->string" (SYMBOL) -> STRING, Reads, None, Collecting;
-        StringToSymbol "string->symbol" (STRING) -> SYMBOL, Reads, None, Runtime;
-        Utf8ToSymbol "utf8->symbol" (BYTES, INT, INT) -> SYMBOL, Reads, None, Runtime;
+        StringToSymbol "string->symbol" (STRING) -> SYMBOL, Reads, None, Collecting;
+        Utf8ToSymbol "utf8->symbol" (BYTES, INT, INT) -> SYMBOL, Reads, None, Collecting;
         /// The character that this text denotes after `#\`.
         NamedChar "named-char" (STRING) -> or_false(CHAR), Reads, None, Runtime;
 
@@ -209,6 +209,13 @@ macro_rules! with_library_rows {
         LanesFlNegate "lanes-flnegate" (FLOAT) -> FLOAT, Pure, None, Inline;
         LanesFlAbs "lanes-flabs" (FLOAT) -> FLOAT, Pure, None, Inline;
         LanesFlSqrt "lanes-flsqrt" (FLOAT) -> FLOAT, Pure, None, Inline;
+
+        // Files that are closed when they are dropped.
+        /// An integer that the rows for files take in place of the descriptor. The file may be flushed
+        /// and closed once the program holds that integer no more.
+        FileHandle "file-handle" (INT) -> INT, Writes, None, Collecting;
+        /// Whether the last failure was for want of descriptors. If so, dropped files are now closed.
+        ReclaimDescriptors "reclaim-descriptors!" () -> BOOL, Writes, None, Collecting;
     } };
 }
 

@@ -26,6 +26,8 @@ pub const EPOCH_STEP: u64 = 1 << 31;
 pub const FLOOR: u64 = SHARED + 32;
 /// The bytes that regions have given back, which only a counting program keeps whole.
 pub const FREED: u64 = SHARED + 40;
+/// The epoch that the latest large object began. In any other, no stale mark can be revived.
+pub const LARGE_EPOCH: u64 = SHARED + 48;
 /// Arguments that fit in no register, each at its position. A closure is argument 0.
 pub const ARGUMENTS: u64 = SHARED + 64;
 pub const MAX_ARGUMENTS: u64 = 16_000_000;
@@ -34,12 +36,15 @@ pub const fn argument(position: usize) -> u64 {
     ARGUMENTS + (position * crate::value::WORD_BYTES) as u64
 }
 
+/// A space starts this far before a huge page, so that a program which makes little needs none.
+pub const SMALL_START: u64 = 256 << 10;
+
 /// An address is in the nursery when its bits above this shift are those of [`NURSERY`].
 pub const NURSERY_SHIFT: u32 = 29;
 pub const NURSERY: u64 = 3 << NURSERY_SHIFT;
 /// A collection is due once the allocation pointer is here or beyond. The nursery is resized by
 /// moving its start, and the room past the limit lets one test cover many allocations.
-pub const NURSERY_LIMIT: u64 = NURSERY + (128 << 20);
+pub const NURSERY_LIMIT: u64 = NURSERY + (128 << 20) - SMALL_START;
 pub const NURSERY_END: u64 = NURSERY + (1 << NURSERY_SHIFT);
 
 const _: () = assert!(argument(MAX_ARGUMENTS as usize + 2) <= NURSERY);

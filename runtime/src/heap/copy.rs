@@ -1,44 +1,42 @@
-//! Cheney's copying loop. The spine of a list is copied in one go, so that it stays contiguous.
+//! Cheney's copying loop, from the nursery to the old space. The spine of a list is copied in one go,
+//! so that it stays contiguous.
 //!
 //! A copied object's first word becomes a forwarding header. No value looks like a header, so this
 //! works for pairs too, and the copies can be scanned in order although pairs have no header.
 
-use super::{is_young, large, work};
-use crate::pages::Pages;
-use crate::stack::{self, continuation};
+use super::{is_young, work};
+use crate::stack::continuation;
 use crate::x64;
 use std::hint::select_unpredictable;
-use untag_abi::memory::NURSERY_END;
 use untag_abi::value::{self as abi, Class, PAIR_TAG, PAYLOAD_SHIFT, TAG_MASK, WORD_BYTES};
 
 /// The low byte of a forwarding header. Its payload is the new tagged pointer.
 pub(super) const FORWARDED: u8 = 0xfc;
 
-/// Copies the nursery, and if `MAJOR` the old generation too.
-pub(super) struct Copier<const MAJOR: bool> {
-    to: Pages,
+/// What a collection does about objects that are not young.
+pub(super) trait Elders {
+    /// # Safety
+    /// `pointer` is to an object.
+    unsafe fn meet(&mut self, pointer: u64);
+}
+
+/// A minor collection takes them all to be alive.
+impl Elders for () {
+    #[inline(always)]
+    unsafe fn meet(&mut self, _: u64) {}
+}
+
+pub(super) struct Copier<E> {
+    pub elders: E,
     /// Copies from here to `top` are yet to be scanned.
     scanned: *mut u64,
     top: *mut u64,
-    from: Pages,
-    /// Large objects that are marked and yet to be scanned.
-    marked: Vec<*mut u64>,
     slots_scanned: usize,
 }
 
-impl<const MAJOR: bool> Copier<MAJOR> {
-    pub fn new(to: Pages, top: *mut u64, from: Pages) -> Self {
-        Copier { to, scanned: top, top, from, marked: Vec::new(), slots_scanned: 0 }
-    }
-
-    #[inline(always)]
-    fn moves(&self, pointer: u64) -> bool {
-        is_young(pointer) | (MAJOR && self.from.contains(pointer as usize))
-    }
-
-    #[inline(always)]
-    fn is_large(&self, pointer: u64) -> bool {
-        pointer >= NURSERY_END && !self.to.contains(pointer as usize) && !stack::contains(pointer)
+impl<E: Elders> Copier<E> {
+    pub fn new(top: *mut u64, elders: E) -> Self {
+        Copier { elders, scanned: top, top, slots_scanned: 0 }
     }
 
     /// Keeps what `slot` holds alive, and updates it.
@@ -52,10 +50,10 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         unsafe {
             let word = *slot;
             if word & 1 == 0 {
-            } else if self.moves(word) {
+            } else if is_young(word) {
                 *slot = self.evacuate(word);
-            } else if MAJOR && self.is_large(word) {
-                self.mark(address(word));
+            } else {
+                self.elders.meet(word);
             }
         }
     }
@@ -67,14 +65,6 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         for index in 0..slots.len() {
             // SAFETY: the caller's promise.
             unsafe { self.forward(slots.cast::<u64>().add(index)) };
-        }
-    }
-
-    #[cold]
-    unsafe fn mark(&mut self, object: *mut u64) {
-        // SAFETY: an object that is in no other space is large.
-        if unsafe { large::mark(object) } {
-            self.marked.push(object);
         }
     }
 
@@ -108,7 +98,7 @@ impl<const MAJOR: bool> Copier<MAJOR> {
                 *pair = forwarding(top as u64 | PAIR_TAG);
                 (*top, *top.add(1)) = (car, cdr);
                 top = top.add(2);
-                if cdr & TAG_MASK != PAIR_TAG || !self.moves(cdr) {
+                if cdr & TAG_MASK != PAIR_TAG || !is_young(cdr) {
                     break;
                 }
                 pair = address(cdr);
@@ -170,22 +160,19 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         let mut next = self.scanned;
         // SAFETY: whole objects lie from `next` to `top`.
         unsafe {
-            loop {
-                while next < self.top {
-                    self.prefetch_ahead_of(next);
-                    if *next & abi::HEADER_MASK == abi::HEADER_TAG {
-                        next = next.add(self.scan(next));
-                    } else {
-                        self.forward(next);
-                        self.forward(next.add(1));
-                        next = next.add(2);
-                    }
+            while next < self.top {
+                self.prefetch_ahead_of(next);
+                if *next & abi::HEADER_MASK == abi::HEADER_TAG {
+                    next = next.add(self.scan(next));
+                } else {
+                    self.forward(next);
+                    self.forward(next.add(1));
+                    next = next.add(2);
                 }
-                let Some(object) = self.marked.pop() else { break };
-                self.scan(object);
             }
         }
         work::add(next as usize - self.scanned as usize, self.slots_scanned);
+        (self.scanned, self.slots_scanned) = (next, 0);
         next
     }
 
@@ -197,25 +184,17 @@ impl<const MAJOR: bool> Copier<MAJOR> {
         if ahead.wrapping_add(3) <= self.top {
             // SAFETY: these words are below `top`.
             for word in unsafe { *ahead.cast::<[u64; 3]>() } {
-                x64::prefetch(select_unpredictable(self.moves(word), word, ahead as u64));
+                x64::prefetch(select_unpredictable(is_young(word), word, ahead as u64));
             }
         }
     }
+}
 
-    /// Once finished: where the object that was at `pointer` is now, if it lives.
-    pub fn survivor(&self, pointer: u64) -> Option<u64> {
-        // SAFETY: nothing has been freed yet.
-        unsafe {
-            if self.moves(pointer) {
-                let first = *address(pointer);
-                (first as u8 == FORWARDED).then_some(first >> PAYLOAD_SHIFT)
-            } else {
-                let is_dead =
-                    MAJOR && self.is_large(pointer) && !large::is_marked(address(pointer));
-                (!is_dead).then_some(pointer)
-            }
-        }
-    }
+/// Once the copier has finished: where the young object at `pointer` is now, if it lives.
+pub(super) fn survivor(pointer: u64) -> Option<u64> {
+    // SAFETY: the nursery has not been cleared yet.
+    let first = unsafe { *address(pointer) };
+    (first as u8 == FORWARDED).then_some(first >> PAYLOAD_SHIFT)
 }
 
 #[inline(always)]

@@ -3,6 +3,7 @@
 //! Young objects have a table of their own, so a minor collection does not read the old one.
 
 use super::{heap, is_young};
+use crate::services::symbols;
 use crate::word::{View, Word};
 use rustc_hash::FxBuildHasher;
 use std::collections::HashMap;
@@ -51,6 +52,7 @@ extern "C" fn untag_identity_hash(value: Word) -> u64 {
         View::Bignum { magnitude, .. } => {
             magnitude.iter().fold(0, |hash, limb| scramble(hash ^ limb))
         }
+        View::Symbol(index) => scramble(symbols::lasting_hash(index).unwrap_or(value.bits())),
         _ if value.is_pointer() => heap().hashes.of(value.bits()),
         _ => scramble(value.bits()),
     }

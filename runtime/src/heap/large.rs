@@ -1,6 +1,6 @@
 //! Large objects. Each has pages of its own, is old from birth, and is marked instead of copied.
 
-use crate::pages::{HUGE_PAGE, PAGE, Pages};
+use crate::pages::{HUGE_PAGE, Pages, page_bytes};
 
 /// The word before the header is the mark, and the elements after it start a cache line.
 const HEADER_OFFSET: usize = 56;
@@ -24,7 +24,7 @@ impl LargeObjects {
     }
 
     pub fn allocate(&mut self, bytes: usize) -> Option<*mut u64> {
-        let bytes = (bytes + HEADER_OFFSET).next_multiple_of(PAGE);
+        let bytes = (bytes + HEADER_OFFSET).next_multiple_of(page_bytes());
         let fits = |pages: &Pages| (bytes..=bytes + bytes / 4).contains(&pages.bytes);
         let pages = match self.freed.iter().position(fits) {
             Some(index) => self.freed.swap_remove(index),
@@ -36,6 +36,10 @@ impl LargeObjects {
         self.bytes += pages.bytes;
         self.objects.push(pages);
         Some(object_in(pages))
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = *mut u64> {
+        self.objects.iter().copied().map(object_in)
     }
 
     /// The objects that may point into the nursery unremembered.

@@ -11,7 +11,6 @@ use untag_abi::value::WORD_BYTES;
 /// The epochs that nothing but a large allocation has ended, up to the latest.
 pub(super) struct LargeRun {
     first_epoch: u64,
-    last_epoch: u64,
     /// The objects that ended them and are not yet freed, oldest first.
     objects: Vec<Birth>,
 }
@@ -27,32 +26,31 @@ struct Birth {
 
 impl LargeRun {
     pub const fn new() -> LargeRun {
-        LargeRun { first_epoch: 0, last_epoch: 0, objects: Vec::new() }
+        LargeRun { first_epoch: 0, objects: Vec::new() }
     }
 
     pub fn add(&mut self, bytes: usize) {
         let (epoch, position) = (global::epoch().get(), global::pointer().get());
-        if epoch != self.last_epoch {
+        if epoch != global::large_epoch().get() {
             self.first_epoch = epoch;
             self.objects.clear();
         }
         self.objects.push(Birth { epoch, position, remembered: remembered::slots().len(), bytes });
         global::pointer().set(position + WORD_BYTES as u64);
         end_epoch();
-        self.last_epoch = global::epoch().get();
+        global::large_epoch().set(global::epoch().get());
     }
 }
 
 /// Frees the large objects that were made since a stale `mark`, and returns its address. If it
-/// cannot, it frees none and returns the allocation pointer.
+/// cannot, it frees none and returns the allocation pointer. A large object began this epoch.
 #[unsafe(no_mangle)]
 extern "C" fn untag_revive(mark: u64) -> u64 {
     let heap = heap();
     let run = &mut heap.large_run;
     let (address, epoch) = (mark % EPOCH_STEP, mark - mark % EPOCH_STEP);
     let first = run.objects.partition_point(|birth| birth.epoch < epoch);
-    let is_in_run = run.last_epoch == global::epoch().get()
-        && (run.first_epoch..run.last_epoch).contains(&epoch);
+    let is_in_run = (run.first_epoch..global::epoch().get()).contains(&epoch);
     let is_pinned = |birth: &Birth| birth.position < global::floor().get();
     if !is_in_run || run.objects.get(first).is_some_and(is_pinned) {
         return global::pointer().get();

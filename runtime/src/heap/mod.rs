@@ -1,29 +1,37 @@
-//! The heap: a nursery, an old generation of two semispaces, and large objects that never move.
+//! The heap: a nursery, an old space that is compacted in place, and large objects that never move.
 //!
 //! Whatever survives one collection is old. Allocation never collects: it runs past the nursery's
 //! limit, and compiled code collects at its next test of that limit.
 
 mod audit;
+mod bitmap;
+mod compact;
 mod copy;
 mod identity;
 mod large;
 mod large_run;
+mod major;
+mod mark;
+mod nursery;
+mod old;
 mod policy;
 mod region;
 pub(crate) mod remembered;
 mod work;
 
 use crate::global::{self, Global};
-use crate::pages::{HUGE_PAGE, PAGE, Pages};
-use crate::{limits, process, program, stack};
+use crate::services::unreachable;
+use crate::{limits, program, stack};
 use copy::Copier;
 use identity::Hashes;
 use large::LargeObjects;
 use large_run::LargeRun;
+pub(crate) use nursery::map_on_fault;
+use old::OldSpace;
 use policy::Policy;
 pub(crate) use region::end_epoch;
 use std::slice;
-use untag_abi::memory::{ARGUMENTS, NURSERY, NURSERY_END, NURSERY_LIMIT, NURSERY_SHIFT, SHARED};
+use untag_abi::memory::{ARGUMENTS, NURSERY, NURSERY_END, NURSERY_LIMIT, NURSERY_SHIFT};
 use untag_abi::value::WORD_BYTES;
 pub(crate) use work::{Work, work};
 
@@ -46,9 +54,7 @@ struct Heap {
     nursery_start: u64,
     /// Bytes of the nursery that were passed over to bring a collection forward.
     skipped: u64,
-    old: Pages,
-    old_top: *mut u64,
-    spare: Pages,
+    old: OldSpace,
     large: LargeObjects,
     large_run: LargeRun,
     hashes: Hashes,
@@ -60,9 +66,7 @@ struct Heap {
 static HEAP: Global<Heap> = Global::new(Heap {
     nursery_start: 0,
     skipped: 0,
-    old: Pages::NONE,
-    old_top: std::ptr::null_mut(),
-    spare: Pages::NONE,
+    old: OldSpace::new(),
     large: LargeObjects::new(),
     large_run: LargeRun::new(),
     hashes: Hashes::new(),
@@ -76,24 +80,10 @@ fn heap() -> &'static mut Heap {
 }
 
 pub(crate) fn initialise() {
-    let fixed = Pages::reserve_at(SHARED as usize, (NURSERY_END - SHARED) as usize)
-        .unwrap_or_else(|| process::no_address_space());
-    fixed.split_at((NURSERY - SHARED) as usize).1.prefer_huge();
-    // The limit is tested after a collection, which may promote a whole nursery or stack first.
-    let space_bytes = |limit: usize| {
-        let beyond = (NURSERY_END - NURSERY) as usize + limit / 8;
-        (limit + beyond).next_multiple_of(HUGE_PAGE)
-    };
-    let spaces = limits::HEAP.reserve(|limit| 2 * space_bytes(limit) + HUGE_PAGE);
-    let spaces = spaces.split_at(spaces.start.next_multiple_of(HUGE_PAGE) - spaces.start).1;
-    spaces.prefer_huge();
     let heap = heap();
-    let bytes = space_bytes(limits::HEAP.bytes());
-    let (old, rest) = spaces.split_at(bytes);
-    (heap.old, heap.spare) = (old, rest.split_at(bytes).0);
-    heap.old_top = old.start as *mut u64;
     heap.policy = Policy::new(program::is_paranoid(), limits::HEAP.bytes());
-    heap.restart_nursery();
+    let (bytes, most_bytes) = (heap.policy.nursery_bytes(), heap.policy.most_nursery_bytes());
+    heap.restart_nursery(nursery::initialise(bytes, most_bytes));
     remembered::clear();
 }
 
@@ -117,16 +107,28 @@ pub(crate) fn allocate(words: usize) -> *mut u64 {
     start as *mut u64
 }
 
-/// Room for an object that will point to nothing young, out of what [`collect`] was told to leave.
+/// Room for an object that will point to nothing young. [`collect`] was told of it.
 pub(crate) fn allocate_old(words: usize) -> *mut u64 {
     let heap = heap();
     // The first object is the continuation that ends the program, which the program did not ask for.
     if heap.totals.collections > 0 {
         heap.totals.bytes_allocated += (words * WORD_BYTES) as u64;
     }
-    let start = heap.old_top;
-    heap.old_top = start.wrapping_add(words);
-    start
+    heap.old.allocate(words)
+}
+
+/// Has a major collection follow this call from compiled code.
+pub(crate) fn request_major() {
+    let heap = heap();
+    heap.policy.request_major();
+    heap.request_collection();
+}
+
+/// Says that something which counts towards the heap has grown outside it.
+pub(crate) fn note_growth() {
+    if !cfg!(test) {
+        heap().request_major_if_due();
+    }
 }
 
 pub(crate) fn is_collection_due() -> bool {
@@ -168,11 +170,11 @@ impl Heap {
     }
 
     fn old_bytes(&self) -> usize {
-        self.old_top as usize - self.old.start + self.large.bytes()
+        self.old.bytes() + self.large.bytes() + unreachable::bytes()
     }
 
-    fn restart_nursery(&mut self) {
-        self.nursery_start = NURSERY_LIMIT - self.policy.nursery_bytes() as u64;
+    fn restart_nursery(&mut self, start: u64) {
+        self.nursery_start = start;
         self.skipped = 0;
         region::end_epoch();
         global::floor().set(0);
@@ -189,39 +191,55 @@ impl Heap {
 
     #[cold]
     fn allocate_large(&mut self, bytes: usize) -> *mut u64 {
-        let is_allowed = bytes <= limits::HEAP.bytes();
-        let object = is_allowed.then(|| self.large.allocate(bytes)).flatten();
-        let object = object.unwrap_or_else(|| limits::HEAP.exceeded());
+        if bytes > limits::HEAP.bytes() {
+            limits::HEAP.exceeded();
+        }
+        let object = self.large.allocate(bytes).or_else(|| {
+            self.old.trim(0);
+            self.large.allocate(bytes)
+        });
+        let object = object.unwrap_or_else(|| limits::HEAP.refused());
         self.totals.bytes_allocated += bytes as u64;
         self.large_run.add(bytes);
+        self.request_major_if_due();
+        object
+    }
+
+    fn request_major_if_due(&mut self) {
         if self.policy.is_major_due(self.old_bytes(), stack::depth()) {
             self.request_collection();
         }
-        object
     }
 
     fn collect(&mut self, roots: &mut [u64], room: usize) {
         let young_bytes = self.young_bytes();
         self.totals.bytes_allocated += young_bytes;
         self.totals.collections += 1;
-        let is_major = self.policy.is_major_due(self.old_bytes() + room, stack::depth());
-        if is_major {
-            self.collect_all(roots);
+        let (young_bytes, before) = (young_bytes as usize, self.old_bytes());
+        self.old.make_room(young_bytes);
+        if self.policy.is_major_due(before + room, stack::depth()) {
+            let (survived, live) = self.collect_all(roots, young_bytes);
+            if live + self.large.bytes() + unreachable::bytes() + room > limits::HEAP.bytes() {
+                limits::HEAP.exceeded();
+            }
+            self.policy.resize_nursery(young_bytes, survived);
+            let growth =
+                self.policy.after_major(before + survived, self.old_bytes(), stack::depth());
+            // These pages will soon be filled again, and new ones are slow.
+            self.old.trim(growth);
         } else {
-            let before = self.old_top as usize;
             self.collect_young(roots);
-            self.policy.after_minor(young_bytes as usize, self.old_top as usize - before);
+            self.policy.resize_nursery(young_bytes, self.old_bytes() - before);
         }
         remembered::clear();
-        self.clear_nursery();
-        self.restart_nursery();
-        if is_major && self.old_bytes() + room > limits::HEAP.bytes() {
-            limits::HEAP.exceeded();
-        }
+        let (start, end) = (self.nursery_start as usize, global::pointer().get() as usize);
+        // SAFETY: all that lives has been copied out.
+        unsafe { nursery::clear(start, end, program::is_paranoid()) };
+        self.restart_nursery(nursery::start_for(self.policy.nursery_bytes()));
     }
 
     fn collect_young(&mut self, roots: &mut [u64]) {
-        let mut copier = Copier::<false>::new(self.old, self.old_top, Pages::NONE);
+        let mut copier = Copier::new(self.old.top, ());
         // SAFETY: each of these slots holds a value, and with the stack's they are all the
         // pointers into the nursery.
         unsafe {
@@ -230,54 +248,8 @@ impl Heap {
             stack::visit_new_roots(|slot| copier.forward(slot));
             remembered::slots().iter().for_each(|&slot| copier.forward(slot));
             self.large.take_fresh().for_each(|object| _ = copier.scan(object));
-            self.old_top = copier.finish();
+            self.old.top = copier.finish();
         }
-        self.hashes.update(false, |word| copier.survivor(word));
-    }
-
-    fn collect_all(&mut self, roots: &mut [u64]) {
-        let (from, to, before) = (self.old, self.spare, self.old_bytes());
-
-        if program::is_paranoid() {
-            to.set_usable(true);
-        }
-        let mut copier = Copier::<true>::new(to, to.start as *mut u64, from);
-        // SAFETY: each of these slots holds a value or a header, and they are all the roots.
-        unsafe {
-            copier.forward_all(roots);
-            copier.forward_all(program::table(program::image().globals));
-            copier.forward_all(program::table(program::image().literals));
-            stack::visit_roots(|slot| copier.forward(slot));
-            self.old_top = copier.finish();
-        }
-        self.hashes.update(true, |word| copier.survivor(word));
-        self.large.sweep(program::is_paranoid());
-        (self.old, self.spare) = (to, from);
-        let live = self.old_bytes();
-        let is_building = before < live + live / 4;
-        // In a steady state the next major collection needs these pages, and new ones are slow.
-        let copied = (self.old_top as usize - to.start).next_multiple_of(HUGE_PAGE);
-        let kept = if is_building { 0 } else { copied };
-        // SAFETY: all that lives has been copied out.
-        unsafe { from.split_at(kept).1.discard() };
-        if program::is_paranoid() {
-            from.set_usable(false);
-        }
-        self.policy.after_major(is_building, live, stack::depth());
-    }
-
-    fn clear_nursery(&mut self) {
-        let end = global::pointer().get() as usize;
-        if program::is_paranoid() {
-            let words = (end - self.nursery_start as usize) / WORD_BYTES;
-            // SAFETY: nothing in the nursery is alive.
-            unsafe { slice::from_raw_parts_mut(self.nursery_start as *mut u64, words) }
-                .fill(POISON);
-        }
-        let start = NURSERY_LIMIT as usize + HUGE_PAGE;
-        if end > start {
-            // SAFETY: as above.
-            unsafe { Pages { start, bytes: (end - start).next_multiple_of(PAGE) }.discard() };
-        }
+        self.hashes.update(false, copy::survivor);
     }
 }

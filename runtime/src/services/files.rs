@@ -1,6 +1,8 @@
 //! Opens, reads and deletes files, and remembers why the last call of the system failed.
 
-use super::{RawBool, output, text_of};
+use super::handles::{self, Handle};
+use super::os_text::name_of;
+use super::{RawBool, output};
 use crate::global::Global;
 use crate::word::Word;
 use std::fs::{self, File};
@@ -15,6 +17,11 @@ static LAST_ERROR: Global<Option<io::Error>> = Global::new(None);
 /// Keeps a failure for `system-error`.
 pub(super) fn noting_failure<T>(result: io::Result<T>) -> Option<T> {
     result.map_err(|error| LAST_ERROR.with(|last| *last = Some(error))).ok()
+}
+
+pub(super) fn ran_out_of_descriptors() -> bool {
+    let code = LAST_ERROR.with(|last| last.as_ref()?.raw_os_error());
+    matches!(code, Some(libc::EMFILE | libc::ENFILE))
 }
 
 /// The system's words for an error, without its number.
@@ -36,13 +43,14 @@ pub(super) fn into_descriptor(file: File) -> io::Result<i32> {
 }
 
 pub(super) fn close(descriptor: i32) -> io::Result<()> {
+    handles::forget(descriptor);
     // SAFETY: a port closes its own descriptor, once.
     let failed = descriptor >= FIRST_FILE && unsafe { libc::close(descriptor) } < 0;
     if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
 }
 
 /// Waits for `events` for some milliseconds, or with -1 for ever, and says whether they came.
-fn poll(descriptor: i32, events: i16, timeout: i32) -> bool {
+pub(super) fn poll(descriptor: i32, events: i16, timeout: i32) -> bool {
     let mut request = libc::pollfd { fd: descriptor, events, revents: 0 };
     // SAFETY: the pointer is to one request.
     unsafe { libc::poll(&mut request, 1, timeout) > 0 }
@@ -69,18 +77,18 @@ pub(super) fn transfer(
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_file_exists_p(name: Word) -> RawBool {
-    fs::metadata(text_of(name)).is_ok().into()
+    fs::metadata(name_of(name)).is_ok().into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_delete_file(name: Word) -> RawBool {
-    noting_failure(fs::remove_file(text_of(name))).is_some().into()
+    noting_failure(fs::remove_file(name_of(name))).is_some().into()
 }
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_open_input(name: Word) -> i64 {
     let open = || {
-        let file = File::open(text_of(name))?;
+        let file = File::open(name_of(name))?;
         if file.metadata()?.is_dir() {
             return Err(io::Error::from_raw_os_error(libc::EISDIR));
         }
@@ -90,8 +98,8 @@ extern "C" fn untag_open_input(name: Word) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn untag_read_bytes(descriptor: i64, buffer: Word, start: usize) -> i64 {
-    let descriptor = descriptor as i32;
+extern "C" fn untag_read_bytes(file: Handle, buffer: Word, start: usize) -> i64 {
+    let descriptor = file.descriptor();
     if descriptor == libc::STDIN_FILENO {
         // Whoever is to answer must first see the prompt.
         output::try_flush_stdout();
@@ -104,12 +112,12 @@ extern "C" fn untag_read_bytes(descriptor: i64, buffer: Word, start: usize) -> i
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn untag_input_ready_p(descriptor: i64) -> RawBool {
-    poll(descriptor as i32, libc::POLLIN, 0).into()
+extern "C" fn untag_input_ready_p(file: Handle) -> RawBool {
+    poll(file.descriptor(), libc::POLLIN, 0).into()
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn untag_close_input(descriptor: i64) {
+extern "C" fn untag_close_input(file: Handle) {
     // Nothing is lost when an input fails to close.
-    _ = close(descriptor as i32);
+    _ = close(file.descriptor());
 }

@@ -6,12 +6,16 @@
 mod blocks;
 mod equality;
 mod files;
+mod handles;
 mod numbers;
+mod os_text;
 pub mod output;
 pub mod print;
-mod symbols;
+mod signals;
+pub mod symbols;
 mod system;
 mod unicode;
+pub mod unreachable;
 mod utf8;
 
 use crate::global::Global;

@@ -1,7 +1,7 @@
 //! The program's surroundings, and its two ways to end.
 
 use super::print::{self, Style};
-use super::{output, text_of};
+use super::{os_text, output};
 use crate::word::{View, Word};
 use crate::{backtrace, process};
 use std::env;
@@ -37,7 +37,7 @@ extern "C" fn untag_abort(message: Word, mut irritants: Word, trace: Word) -> ! 
 }
 
 fn string_or_false(text: Option<&OsString>) -> Word {
-    text.map_or(Word::FALSE, |text| Word::string(&text.to_string_lossy()))
+    text.map_or(Word::FALSE, |text| os_text::string_from(text))
 }
 
 #[unsafe(no_mangle)]
@@ -55,7 +55,7 @@ extern "C" fn untag_environment_variable_name(index: usize) -> Word {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_environment_variable(name: Word) -> Word {
-    string_or_false(env::var_os(text_of(name)).as_ref())
+    string_or_false(env::var_os(os_text::name_of(name)).as_ref())
 }
 
 #[unsafe(no_mangle)]

@@ -5,8 +5,8 @@
 //! must flush, so it is given the reserve, and the fault is moved to its return to compiled code.
 
 use crate::global::{self, Global};
-use crate::pages::{HUGE_PAGE, PAGE, Pages};
-use crate::{backtrace, limits, process, program, x64};
+use crate::pages::{HUGE_PAGE, Pages, page_bytes};
+use crate::{backtrace, heap, limits, process, program, x64};
 use libc::{c_int, c_void};
 use untag_abi::memory::CODE;
 
@@ -20,7 +20,7 @@ static IS_ON_RESERVE: Global<bool> = Global::new(false);
 
 pub(super) fn reserve_stack() -> Pages {
     let extra = HANDLER_STACK_BYTES + GUARD_BYTES + RESERVE_BYTES;
-    let pages = limits::STACK.reserve(|limit| limit.next_multiple_of(PAGE) + extra);
+    let pages = limits::STACK.reserve(|limit| limit.next_multiple_of(page_bytes()) + extra);
     let (handler_stack, pages) = pages.split_at(HANDLER_STACK_BYTES);
     let (unusable, stack) = pages.split_at(GUARD_BYTES + RESERVE_BYTES);
     unusable.set_usable(false);
@@ -51,13 +51,16 @@ extern "C" fn on_fault(_signal: c_int, info: &libc::siginfo_t, context: &libc::u
     // SAFETY: both of the signals come with an address.
     let address = unsafe { info.si_addr() } as usize;
     let registers = x64::Registers::of(context);
-    let code_bytes = (program::image().code_end as usize).next_multiple_of(PAGE) - CODE as usize;
+    let code_bytes =
+        (program::image().code_end as usize).next_multiple_of(page_bytes()) - CODE as usize;
     let code = Pages { start: CODE as usize, bytes: code_bytes };
     let is_in_code = code.contains(registers.instruction);
     if is_in_code {
         global::pointer().set(registers.allocation_pointer);
     }
-    if !GUARD.get().contains(address) && !IS_ON_RESERVE.get() {
+    if heap::map_on_fault(address) {
+        return;
+    } else if !GUARD.get().contains(address) && !IS_ON_RESERVE.get() {
         let place = registers.instruction;
         process::internal_error(format_args!("bad access to {address:#x} at {place:#x}"));
     } else if is_in_code {

@@ -1,3 +1,5 @@
+mod machines;
+
 use super::{SQUARES, Workplace, assert_has};
 use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;

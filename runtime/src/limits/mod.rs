@@ -1,12 +1,17 @@
 //! How much stack and heap a program may use, and what it says when it wants more.
 
+mod cgroup;
+
 use crate::global::Global;
-use crate::pages::Pages;
+use crate::pages::{Pages, page_bytes};
 use crate::process;
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::path::Path;
+use untag_abi::size::{UNITS, parse_size};
 
 const SMALLEST: usize = 64 << 10;
-const UNITS: [(&str, u32); 5] = [("T", 40), ("G", 30), ("M", 20), ("K", 10), ("", 0)];
+/// About the addresses that the code, the C libraries and the other fixed parts take.
+const FIXED_BYTES: usize = 24 << 20;
 
 pub(crate) struct Limit {
     resource: &'static str,
@@ -17,11 +22,13 @@ pub(crate) struct Limit {
 pub(crate) static STACK: Limit = Limit::new("stack", "UNTAG_STACK_LIMIT");
 pub(crate) static HEAP: Limit = Limit::new("heap", "UNTAG_HEAP_LIMIT");
 
-/// Reads both limits. A collection may need twice the heap's, so by default it is under half.
+/// Reads both limits. The defaults leave room for the nursery and for what a collection needs.
 pub(crate) fn initialise() {
-    let memory = available_memory();
-    STACK.read((memory / 4).min(2 << 30));
-    HEAP.read(memory / 5 * 2);
+    let (memory, addresses) = (available_memory(), available_addresses());
+    STACK.read((memory.min(addresses) / 4).min(2 << 30));
+    // A stack takes memory as it is used, but all its addresses from the start.
+    let addresses = addresses - STACK.bytes().min(addresses / 2);
+    HEAP.read(memory.min(addresses) / 5 * 3);
 }
 
 impl Limit {
@@ -38,7 +45,7 @@ impl Limit {
         let bytes = if text.is_empty() {
             default >> 20 << 20
         } else {
-            text.to_str().and_then(parse_size).unwrap_or_else(|| {
+            text.to_str().and_then(parse_size).map(|bytes| bytes as usize).unwrap_or_else(|| {
                 let (name, text) = (self.variable, text.display());
                 process::fail(format_args!("{name} is \"{text}\", but must be a size such as 512M"))
             })
@@ -61,6 +68,14 @@ impl Limit {
         self.exceeded_at("")
     }
 
+    /// The system has given out before the limit was reached.
+    pub fn refused(&self) -> ! {
+        let resource = self.resource;
+        process::fail(format_args!(
+            "out of {resource} space: the system refused more; is `ulimit -v` too low?"
+        ))
+    }
+
     /// `place` is the lines of a backtrace.
     pub fn exceeded_at(&self, place: &str) -> ! {
         let Limit { resource, variable, .. } = self;
@@ -76,22 +91,23 @@ impl Limit {
     }
 }
 
-/// Reads a number of bytes such as `512M`, `2gb` or `1GiB`.
-fn parse_size(text: &str) -> Option<usize> {
-    let text = text.trim().to_ascii_uppercase();
-    let text = text.strip_suffix("IB").or(text.strip_suffix('B')).unwrap_or(&text);
-    let (digits, shift) =
-        UNITS.iter().find_map(|(unit, shift)| Some((text.strip_suffix(unit)?, shift)))?;
-    digits.trim_end().parse::<usize>().ok()?.checked_mul(1 << shift)
-}
-
 /// The machine's memory, or the container's share of it.
 fn available_memory() -> usize {
     // SAFETY: `sysconf` has no preconditions.
     let physical = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) } as usize;
-    let share = std::fs::read_to_string("/sys/fs/cgroup/memory.max").ok();
-    let share = share.and_then(|text| text.trim().parse().ok()).unwrap_or(usize::MAX);
-    physical.saturating_mul(crate::pages::PAGE).min(share)
+    let share = cgroup::memory_limit(Path::new("/")).unwrap_or(usize::MAX);
+    physical.saturating_mul(page_bytes()).min(share)
+}
+
+/// What `ulimit -v` and `ulimit -d` leave for the stack and the heap.
+fn available_addresses() -> usize {
+    let allowed = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+        // SAFETY: the pointer is to one limit.
+        unsafe { libc::getrlimit(resource, &mut limit) };
+        limit.rlim_cur as usize
+    });
+    allowed[0].min(allowed[1]).saturating_sub(FIXED_BYTES)
 }
 
 /// Makes an oversized temporary of the runtime's, such as a bignum, an error and not an abort.
@@ -102,9 +118,11 @@ static ALLOCATOR: Bounded = Bounded;
 
 fn bounded(bytes: usize, allocate: impl FnOnce() -> *mut u8) -> *mut u8 {
     // Reporting the error needs a little memory too.
-    let is_allowed = bytes <= HEAP.bytes().max(1 << 20);
-    let memory = if is_allowed { allocate() } else { std::ptr::null_mut() };
-    if memory.is_null() { HEAP.exceeded() } else { memory }
+    if bytes > HEAP.bytes().max(1 << 20) {
+        HEAP.exceeded();
+    }
+    let memory = allocate();
+    if memory.is_null() { HEAP.refused() } else { memory }
 }
 
 // SAFETY: every request that returns has gone to the system's allocator unchanged.
@@ -122,21 +140,5 @@ unsafe impl GlobalAlloc for Bounded {
     unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
         // SAFETY: as above.
         unsafe { System.dealloc(memory, layout) }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::parse_size;
-
-    #[test]
-    fn sizes_take_the_usual_units() {
-        assert_eq!(parse_size("512M"), Some(512 << 20));
-        assert_eq!(parse_size(" 2 gib"), Some(2 << 30));
-        assert_eq!(parse_size("64kB"), Some(64 << 10));
-        assert_eq!(parse_size("1000"), Some(1000));
-        for text in ["M", "-1G", "lots", "99999999999T"] {
-            assert_eq!(parse_size(text), None);
-        }
     }
 }
