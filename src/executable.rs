@@ -1,6 +1,6 @@
 //! Linked programs that have no name in any folder, so that nothing has to remove them.
 
-use crate::backend::{self, Object};
+use crate::backend::{self, LinkOptions, Object};
 use std::fs::File;
 use std::io;
 use std::os::fd::AsRawFd;
@@ -17,8 +17,16 @@ pub(crate) fn path_of(file: &File) -> PathBuf {
 }
 
 impl Executable {
+    /// Joins a compiled program with the runtime.
     pub fn link(object: &Object) -> io::Result<Executable> {
-        Executable::made_by(|path| backend::link(object, path).map_err(io::Error::other))
+        Executable::link_with(object, &LinkOptions::default())
+    }
+
+    /// As [`Self::link`], with more objects and libraries.
+    pub fn link_with(object: &Object, options: &LinkOptions) -> io::Result<Executable> {
+        Executable::made_by(|path| {
+            backend::link_with(object, options, path).map_err(io::Error::other)
+        })
     }
 
     pub(crate) fn made_by(make: impl FnOnce(&Path) -> io::Result<()>) -> io::Result<Executable> {

@@ -4,6 +4,12 @@
 //! of [`ir`], [`passes`] lowers and optimises it, and [`backend`] makes an executable. [`measure`]
 //! counts and times what the passes remove.
 //!
+//! | Feature | Adds to [`ir`] and [`passes`] |
+//! | --- | --- |
+//! | `scheme` | [`frontend`] |
+//! | `backend` | [`backend`], [`build`] and [`measure`] |
+//! | `cli`, the default | both, and the `untag` command |
+//!
 //! ```
 //! let folder = tempfile::tempdir()?;
 //! let executable = folder.path().join("hello");
@@ -18,15 +24,22 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#[cfg(feature = "backend")]
 mod executable;
+#[cfg(feature = "backend")]
 pub mod measure;
 mod pipeline;
 mod render;
 
+#[cfg(feature = "backend")]
 pub use executable::Executable;
-pub use pipeline::{Error, Optimized, Options, Stage, build, optimize};
+#[cfg(feature = "backend")]
+pub use pipeline::build;
+pub use pipeline::{Error, Optimized, Options, Stage, optimize, optimize_ssa};
 pub use render::{render, render_in_colour};
+#[cfg(feature = "backend")]
 pub use untag_backend as backend;
+#[cfg(feature = "scheme")]
 pub use untag_frontend as frontend;
 pub use untag_ir as ir;
 pub use untag_passes as passes;

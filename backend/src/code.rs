@@ -13,6 +13,7 @@ use cranelift_codegen::{CompiledCode, Context, FinalizedMachReloc, FinalizedRelo
 use std::ops::Range;
 use untag_abi::image::RootRun;
 use untag_abi::value::WORD_BYTES;
+use untag_ir::foreign::ForeignId;
 use untag_ir::ssa::{FuncId, SiteId};
 
 /// What a call or a jump can go to.
@@ -23,6 +24,7 @@ pub(crate) enum Target {
     Routine(Routine),
     /// One of the runtime's routines in assembly, by its symbol.
     Stub(&'static str),
+    Foreign(ForeignId),
 }
 
 impl Target {
@@ -36,6 +38,7 @@ impl Target {
             Target::Wrapper(wrapper) => wrapper.name(),
             Target::Routine(routine) => routine.symbol(),
             Target::Stub(symbol) => symbol.to_owned(),
+            Target::Foreign(id) => unit.program.foreigns[id].symbol.clone(),
         }
     }
 }

@@ -4,8 +4,11 @@
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counts {
+    /// On the heap.
     pub bytes_allocated: u64,
+    /// Those of them that regions freed.
     pub bytes_freed_statically: u64,
+    /// Minor and full ones together.
     pub collections: u64,
     /// By the number in `Op::Count`, up to the highest that the program holds.
     pub counters: Vec<u64>,
@@ -31,7 +34,8 @@ impl Counts {
 pub struct Cost {
     /// Machine instructions executed in compiled code. Those of the runtime are not among them.
     pub instructions: u64,
-    /// Calls from there into the runtime: for big numbers, ports, continuations and collections.
+    /// Calls from there into the runtime: for big numbers, ports, continuations and collections. Those of
+    /// foreign functions count too.
     pub runtime_calls: u64,
     /// By the collector, and out of regions.
     pub bytes_copied: u64,

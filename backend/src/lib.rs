@@ -4,6 +4,8 @@
 //! machine code, in parallel, and writes an object file. [`link`] joins that with the runtime,
 //! which this crate carries inside it. The only target is x86-64 Linux.
 
+#![deny(missing_docs)]
+
 mod code;
 mod counts;
 mod cut;
@@ -21,7 +23,7 @@ mod unit;
 mod x64;
 
 pub use counts::{Cost, Counts};
-pub use link::link;
+pub use link::{LinkOptions, link, link_with};
 pub use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE};
 pub use untag_abi::size::parse_size;
 
@@ -47,7 +49,11 @@ pub struct Options {
 
 /// A compiled program that is yet to be linked. Equal programs give equal objects.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Object(Vec<u8>);
+pub struct Object {
+    bytes: Vec<u8>,
+    /// The symbol of each foreign function that it calls, and one place where it does.
+    foreign_calls: Vec<(String, String)>,
+}
 
 /// Why no program was made.
 #[derive(Debug)]
@@ -67,7 +73,10 @@ pub fn compile(program: &Program, options: &Options) -> Result<Object, Error> {
     let (unit, mut data) = Unit::new(&cut, options)?;
     let text = text::lay_out(&unit, unit.compile(Listing::None)?, &mut data)?;
     let image = tables::write(&unit, &text, &mut data)?;
-    elf::write(text, data, image).map(Object)
+    Ok(Object {
+        bytes: elf::write(text, data, image)?,
+        foreign_calls: link::foreign_calls(program),
+    })
 }
 
 /// The Cranelift IR of every function, as the backend hands it over.

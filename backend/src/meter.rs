@@ -131,7 +131,10 @@ fn decode(plain: &Assembly, blocks: &[u32]) -> Option<(BTreeMap<usize, Step>, BT
         let goes_on = !matches!(mnemonic, Mnemonic::Jmp | Mnemonic::Ret | Mnemonic::Ud2);
         work.extend(goes_on.then_some(end));
         let enters_runtime = is_transfer
-            && matches!(operand, Operand::External(_, Target::Routine(_) | Target::Stub(_)));
+            && matches!(
+                operand,
+                Operand::External(_, Target::Routine(_) | Target::Stub(_) | Target::Foreign(_))
+            );
         let ends_run = is_direct || is_transfer || !goes_on;
         steps.insert(start, Step { end, operand, goes_on, ends_run, enters_runtime });
     }

@@ -7,9 +7,12 @@ use crate::fields::format_of;
 use crate::text::Text;
 use crate::unit::Unit;
 use std::collections::BTreeSet;
-use untag_abi::image::{CallRow, FieldRow, Image, RootRun, ShapeRow, SiteRow, call_hash, stored};
+use untag_abi::image::{
+    CallRow, FailureRow, FieldRow, Image, RootRun, ShapeRow, SiteRow, call_hash, stored,
+};
 use untag_abi::memory::{CODE, DATA, DATA_END};
 use untag_abi::value::WORD_BYTES;
+use untag_ir::failure::Cause;
 use untag_ir::ssa::{Callee, Clause, LayoutId, Program, ShapeId, ShapeKind, SiteId, Terminator};
 use untag_ir::{HashMap, Id, IdMap, Name, Rep};
 
@@ -17,6 +20,7 @@ struct Writer<'a> {
     program: &'a Program,
     data: &'a mut Data,
     texts: HashMap<String, u32>,
+    failures: HashMap<FailureRow, u32>,
     roots: HashMap<&'a [RootRun], u32>,
     /// The address of each site's row.
     sites: IdMap<SiteId, u32>,
@@ -25,14 +29,15 @@ struct Writer<'a> {
 /// Returns the address of the [`Image`].
 pub(crate) fn write(unit: &Unit, text: &Text, data: &mut Data) -> Result<u32, Error> {
     let Unit { program, statics, options, .. } = unit;
-    let (texts, roots, sites) = Default::default();
-    let mut writer = Writer { program, data, texts, roots, sites };
+    let (texts, failures, roots, sites) = Default::default();
+    let mut writer = Writer { program, data, texts, failures, roots, sites };
     let image = Image {
         code_end: CODE as u32 + text.bytes.len() as u32,
         main: text.address(program.main) as u32,
         failure_handler: program.failure_handler.map_or(0, |id| text.address(id) as u32),
         is_paranoid: options.paranoid.into(),
         is_counting: options.counting.into(),
+        calls_c: (!program.foreigns.is_empty()).into(),
         globals: statics.root_globals as u32,
         literals: statics.literals as u32,
         counters: statics.counters as u32,
@@ -59,6 +64,18 @@ impl<'a> Writer<'a> {
         name.map_or(0, |name| self.text(&self.program.names[name]))
     }
 
+    /// The message decides the cause, unless that is given.
+    fn failure(&mut self, message: &str, has_value: bool, cause: Option<Cause>) -> u32 {
+        let (usual, expected) = Cause::of(message);
+        let row = FailureRow {
+            message: self.text(message),
+            has_value: has_value.into(),
+            cause: cause.unwrap_or(usual) as u32,
+            expected: self.text(expected),
+        };
+        *self.failures.entry(row).or_insert_with(|| self.data.add(row.bytes()) as u32)
+    }
+
     fn symbols(&mut self, symbols: &[Name]) -> u32 {
         let names: Vec<u32> = symbols.iter().map(|&name| self.name(Some(name))).collect();
         self.data.add_table(names.len(), names.into_iter().flat_map(u32::to_le_bytes)) as u32
@@ -70,7 +87,7 @@ impl<'a> Writer<'a> {
         {
             let arity_message = match shape.kind {
                 ShapeKind::Record => self.printed_fields(unit, id),
-                _ => self.text(&arity_message(shape.clauses())),
+                _ => self.failure(&arity_message(shape.clauses()), true, Some(Cause::Arity)),
             };
             rows[id.index()] = ShapeRow { name: self.name(Some(shape.name)), arity_message };
         }
@@ -168,11 +185,10 @@ impl<'a> Writer<'a> {
         let runs = call.roots.iter().copied().flat_map(RootRun::bytes);
         let add = || self.data.add_table(call.roots.len(), runs) as u32;
         let roots = *self.roots.entry(&call.roots).or_insert_with(add);
-        let (message, has_value) = match &call.note.failure {
-            Some((message, has_value)) => (self.text(message), u32::from(*has_value)),
-            None => (0, 0),
-        };
-        CallRow { return_address, site: self.sites[call.note.site], roots, message, has_value }
+        let failure = call.note.failure.as_ref();
+        let failure =
+            failure.map_or(0, |(message, has_value)| self.failure(message, *has_value, None));
+        CallRow { return_address, site: self.sites[call.note.site], roots, failure }
     }
 }
 

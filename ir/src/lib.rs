@@ -8,6 +8,8 @@ pub mod arena;
 pub mod constant;
 pub mod core;
 pub mod diagnostic;
+pub mod failure;
+pub mod foreign;
 pub mod kind;
 pub mod name;
 pub mod prim;

@@ -4,7 +4,7 @@ use crate::global::Global;
 use crate::services::print::write_to_string;
 use crate::word::Word;
 use crate::{backtrace, process, program, x64};
-use untag_abi::image::{CallRow, SiteRow};
+use untag_abi::image::{CallRow, FailureRow, ShapeRow, SiteRow};
 
 /// The code that a failed check calls, with a closure that it ignores, a failure and a value.
 pub(crate) static HANDLER: Global<u64> = Global::new(0);
@@ -34,30 +34,37 @@ impl Failure {
         }
     }
 
-    fn has_value(self) -> bool {
-        self.check().is_none_or(|check| check.has_value != 0)
+    /// The shape of the closure that refused its arguments.
+    fn refuser(self) -> Option<&'static ShapeRow> {
+        ((self.0 >> 32) as usize).checked_sub(1).map(program::shape_row)
     }
 
-    fn message(self) -> String {
-        let Some(check) = self.check() else {
-            let shape = program::shape_row((self.0 >> 32) as usize - 1);
-            return self.with_operation(program::text(shape.name), shape.arity_message);
-        };
-        let operation = program::site_at(check.site).map_or(0, |site| site.operation);
-        self.with_operation(program::text(operation), check.message)
+    fn row(self) -> FailureRow {
+        let arity = self.refuser().map(|shape| shape.arity_message);
+        let address = arity.or_else(|| self.check().map(|check| check.failure));
+        address.and_then(program::failure_at).copied().unwrap_or_default()
+    }
+
+    fn has_value(self) -> bool {
+        self.row().has_value != 0
     }
 
     /// An operation that is private to the library goes by the name that the user called.
-    fn with_operation(self, mut operation: &'static str, message: u32) -> String {
-        let is_in_library = || match self.check() {
-            Some(check) => program::site_at(check.site).is_some_and(|site| site.file == 0),
-            None => false,
+    fn operation(self) -> &'static str {
+        let Some(site) = self.check().and_then(|check| program::site_at(check.site)) else {
+            return program::text(self.refuser().map_or(0, |shape| shape.name));
         };
-        if operation.starts_with('%') && is_in_library() {
-            let call = backtrace::user_sites(Some(self)).next();
-            operation = call.map_or("", |site| program::text(site.operation));
+        match program::text(site.operation) {
+            private if private.starts_with('%') && site.file == 0 => {
+                let call = backtrace::user_sites(Some(self)).next();
+                call.map_or("", |site| program::text(site.operation))
+            }
+            operation => operation,
         }
-        let message = program::text(message);
+    }
+
+    fn message(self) -> String {
+        let (operation, message) = (self.operation(), program::text(self.row().message));
         if operation.is_empty() { message.to_owned() } else { format!("{operation}: {message}") }
     }
 }
@@ -70,6 +77,42 @@ extern "C" fn untag_failure_message(failure: Failure) -> Word {
 #[unsafe(no_mangle)]
 extern "C" fn untag_failure_has_value_p(failure: Failure) -> u64 {
     failure.has_value().into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_cause(failure: Failure) -> u64 {
+    failure.row().cause.into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_operation(failure: Failure) -> Word {
+    Word::string(failure.operation())
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_expected(failure: Failure) -> Word {
+    Word::string(program::text(failure.row().expected))
+}
+
+/// The innermost place in the user's code, from a failure or for -1 from the caller.
+fn place(failure: i64) -> SiteRow {
+    let mut sites = backtrace::user_sites(u64::try_from(failure).ok().map(Failure));
+    sites.next().copied().unwrap_or_default()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_file(failure: i64) -> Word {
+    Word::string(program::text(place(failure).file))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_line(failure: i64) -> u64 {
+    place(failure).line.into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_failure_column(failure: i64) -> u64 {
+    place(failure).column.into()
 }
 
 /// The handler of a program that has none.
@@ -85,7 +128,7 @@ pub(crate) extern "C" fn report_uncaught(_closure: u64, failure: Word, value: Wo
 
 /// Ends a paranoid program in which a claim of some pass was false.
 pub(crate) extern "C" fn report_violation(bits: u64, failure: Failure) -> ! {
-    let claim = match failure.check().map_or("", |check| program::text(check.message)) {
+    let claim = match failure.check().map_or("", |_| program::text(failure.row().message)) {
         "" => "a call picked a clause that was removed",
         claim => claim,
     };

@@ -5,6 +5,7 @@
 
 mod backtrace;
 mod failure;
+mod foreign;
 mod global;
 mod heap;
 mod limits;

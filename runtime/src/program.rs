@@ -2,12 +2,13 @@
 
 use crate::global::Global;
 use std::ptr;
-use untag_abi::image::{CallRow, FieldRow, Image, ShapeRow, SiteRow, call_hash};
+use untag_abi::image::{CallRow, FailureRow, FieldRow, Image, ShapeRow, SiteRow, call_hash};
 
 static IMAGE: Global<Option<&Image>> = Global::new(None);
 
 pub(crate) fn initialise(image: &'static Image) {
     IMAGE.set(Some(image));
+    crate::foreign::initialise();
 }
 
 pub(crate) fn image() -> &'static Image {
@@ -40,6 +41,12 @@ pub(crate) fn shape_row(shape: usize) -> &'static ShapeRow {
     // SAFETY: this is the table of shapes.
     let shapes: &[ShapeRow] = unsafe { &*table(image().shapes) };
     &shapes[shape]
+}
+
+/// The row that a call's `failure` field, or a procedure's `arity_message`, names.
+pub(crate) fn failure_at(address: u32) -> Option<&'static FailureRow> {
+    // SAFETY: such a field is 0 or the address of a row.
+    unsafe { (address as usize as *const FailureRow).as_ref() }
 }
 
 pub(crate) fn site_with_id(id: u32) -> Option<&'static SiteRow> {

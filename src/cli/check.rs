@@ -25,7 +25,7 @@ const WARNINGS_SHOWN: usize = 3;
 /// What `check` and `types` read.
 #[derive(clap::Args)]
 pub struct Input {
-    /// The Scheme program or library
+    /// The Scheme program or library, or NAME.core
     file: PathBuf,
     #[command(flatten)]
     libraries: Libraries,
@@ -39,7 +39,7 @@ impl Input {
     }
 
     pub fn read(&self) -> Outcome<Program> {
-        super::compile::read(&self.file, &self.options())
+        super::source::read_core(&self.file, &self.options())
     }
 }
 
@@ -72,7 +72,7 @@ pub fn place(span: Span, sources: &Sources) -> String {
 
 pub fn run(args: Args) -> Outcome {
     args.json.iter().try_for_each(|json| json.check(&args.input.file))?;
-    let read = super::compile::expand(&args.input.file, &args.input.options())?;
+    let read = super::source::expand(&args.input.file, &args.input.options())?;
     let sources = &read.sources;
     args.json.iter().try_for_each(|json| json.check_sources(sources))?;
     let report = read.program.as_ref().map(|program| check::check(program, &options()));

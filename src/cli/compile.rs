@@ -1,40 +1,23 @@
 //! The steps from a source file to an executable, with their diagnostics reported.
 
-use super::messages::{self, Context, Failure, Outcome};
+use super::linking::Linking;
+use super::messages::{Failure, Outcome};
 use super::options::{self, Libraries, Tuning};
 use super::output::Destination;
+use super::source::{self, Program};
 use super::trace::Trace;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use untag::ir::{core, ssa};
 use untag::passes::Level;
-use untag::{Executable, Options, backend, frontend};
+use untag::{Executable, Options, backend};
 
-/// Runs the front end on a file, or on standard input for `-`.
-pub fn expand(path: &Path, options: &frontend::Options) -> Outcome<frontend::Output> {
-    if path != Path::new("-") {
-        return Ok(frontend::read_program(path, options));
-    }
-    // The front end refuses a source of this size, so endless input ends too.
-    const TOO_LARGE: u64 = 257 << 20;
-    let mut source = Vec::new();
-    std::io::stdin().take(TOO_LARGE).read_to_end(&mut source).cannot("read standard input")?;
-    Ok(frontend::read_source("<stdin>", &source, options))
-}
-
-pub fn read(path: &Path, options: &frontend::Options) -> Outcome<core::Program> {
-    let output = expand(path, options)?;
-    messages::report(&output.diagnostics, &output.sources);
-    output.program.ok_or_else(Failure::rejected)
-}
-
-fn optimize(
-    program: &core::Program,
-    options: &Options,
-    trace: &mut Trace,
-) -> Outcome<ssa::Program> {
-    let optimized = untag::optimize(program, options, &mut |stage| trace.observe(stage))
-        .map_err(Failure::new)?;
+fn optimize(program: &Program, options: &Options, trace: &mut Trace) -> Outcome<ssa::Program> {
+    let observe = &mut |stage: &untag::Stage| trace.observe(stage);
+    let optimized = match program {
+        Program::Core(program) => untag::optimize(program, options, observe),
+        Program::Ssa(program) => untag::optimize_ssa(program, options, observe),
+    };
+    let optimized = optimized.map_err(Failure::new)?;
     optimized.notes.iter().for_each(|note| trace.note(note));
     Ok(optimized.program)
 }
@@ -42,7 +25,7 @@ fn optimize(
 fn link(program: &ssa::Program, options: &Options, trace: &mut Trace) -> Outcome<Executable> {
     let object = trace.time("code generation", || backend::compile(program, &options.backend));
     let object = object.map_err(Failure::new)?;
-    let executable = trace.time("link", || Executable::link(&object));
+    let executable = trace.time("link", || Executable::link_with(&object, &options.link));
     trace.finish();
     executable.map_err(Failure::new)
 }
@@ -62,7 +45,7 @@ pub enum Emit {
 /// What `run` and `build` share.
 #[derive(clap::Args)]
 pub struct Compilation {
-    /// The Scheme program, or - for standard input
+    /// The program: Scheme, NAME.core or NAME.ssa, or - for Scheme on standard input
     pub file: PathBuf,
     /// How much to optimise
     #[arg(short = 'O', value_name = "LEVEL", default_value = "2", value_parser = options::level())]
@@ -72,6 +55,8 @@ pub struct Compilation {
     libraries: Libraries,
     #[command(flatten)]
     tuning: Tuning,
+    #[command(flatten)]
+    linking: Linking,
     /// Write the value of each top-level expression, as a REPL would
     #[arg(long)]
     print: bool,
@@ -88,13 +73,17 @@ impl Compilation {
         destination.check(&self.file)?;
         let mut reading = self.libraries.options();
         reading.print_values = self.print;
-        let core = self.trace.time("front end", || read(&self.file, &reading))?;
-        destination.check_sources(&core.sources)?;
-        let options = self.tuning.options(self.level);
-        let mut optimized = || optimize(&core, &options, &mut self.trace);
+        let program = self.trace.time("front end", || source::read(&self.file, &reading))?;
+        destination.check_sources(program.sources())?;
+        let mut options = self.tuning.options(self.level);
+        options.link = self.linking.options();
+        let mut optimized = || optimize(&program, &options, &mut self.trace);
         let text = match self.emit {
             None => return link(&optimized()?, &options, &mut self.trace).map(Some),
-            Some(Emit::Core) => Ok(core::text::print_brief(&core)),
+            Some(Emit::Core) => match &program {
+                Program::Core(program) => Ok(core::text::print_brief(program)),
+                Program::Ssa(_) => return Err(source::needs_core(&self.file)),
+            },
             Some(Emit::Ssa) => Ok(ssa::text::print(&optimized()?)),
             Some(Emit::Clif) => backend::emit_clif(&optimized()?, &options.backend),
             Some(Emit::Asm) => backend::emit_asm(&optimized()?, &options.backend),

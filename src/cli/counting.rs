@@ -1,8 +1,10 @@
 //! What `stats` and `report` share.
 
+use super::linking::Linking;
 use super::messages::{Failure, Outcome};
 use super::options::{Libraries, Tuning};
-use super::{compile, trace::Trace};
+use super::source::{self, Program};
+use super::trace::Trace;
 use std::ffi::OsString;
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
@@ -19,6 +21,8 @@ pub struct Counting {
     #[command(flatten)]
     tuning: Tuning,
     #[command(flatten)]
+    linking: Linking,
+    #[command(flatten)]
     pub trace: Trace,
     /// The program's arguments
     #[arg(last = true)]
@@ -26,13 +30,18 @@ pub struct Counting {
 }
 
 impl Counting {
-    pub fn read(&self, file: &Path) -> Outcome<core::Program> {
-        compile::read(file, &self.libraries.options())
+    pub fn read(&self, file: &Path) -> Outcome<Program> {
+        source::read(file, &self.libraries.options())
+    }
+
+    pub fn read_core(&self, file: &Path) -> Outcome<core::Program> {
+        source::read_core(file, &self.libraries.options())
     }
 
     pub fn options(&self, file: &Path, input: Input) -> measure::Options {
         let mut options = measure::Options::default();
         (options.build, options.input) = (self.tuning.options(Level::O2), input);
+        options.build.link = self.linking.options();
         options.command_line = [&[file.into()], &self.args[..]].concat();
         options
     }

@@ -2,10 +2,12 @@
 
 use super::messages::{Context, Failure, Outcome};
 use super::output::Destination;
+use super::source::EXTENSIONS;
 use std::path::{Path, PathBuf};
 use untag::measure::Input;
 
-/// A folder stands for the `.scm` files directly in it.
+/// A folder stands for the programs directly in it. Of those with one name it takes the first sort,
+/// since the others were most likely emitted from that.
 pub fn find(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
     let mut files = Vec::new();
     for path in paths {
@@ -15,8 +17,10 @@ pub fn find(paths: &[PathBuf]) -> Outcome<Vec<PathBuf>> {
             continue;
         }
         let entries = path.read_dir().cannot(&reading)?.flatten().map(|entry| entry.path());
-        let is_program =
-            |file: &PathBuf| file.extension().is_some_and(|e| e == "scm") && file.is_file();
+        let is_program = |file: &PathBuf| {
+            let mut sorts = EXTENSIONS.iter().map(|extension| file.with_extension(extension));
+            sorts.find(|sort| sort.is_file()).as_ref() == Some(file)
+        };
         let mut found: Vec<PathBuf> = entries.filter(is_program).collect();
         if found.is_empty() {
             return Err(Failure::usage(format!("`{}` holds no .scm files", path.display())));

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::path::Path;
 
 /// A missing file with such an extension is reported as a file, and any other word as a command.
-const EXTENSIONS: [&str; 5] = ["scm", "ss", "sps", "sld", "rkt"];
+const EXTENSIONS: [&str; 7] = ["scm", "core", "ssa", "ss", "sps", "sld", "rkt"];
 
 /// Where a file comes before any command, the same as `run`. All that follows the file is its own.
 pub fn spelled_out(mut args: Vec<OsString>, cli: fn() -> clap::Command) -> Vec<OsString> {

@@ -10,15 +10,26 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
+/// A program in the form that its builds start from.
+#[derive(Clone, Copy)]
+pub(super) enum Start<'a> {
+    Core(&'a core::Program),
+    Ssa(&'a ssa::Program),
+}
+
 pub(super) fn optimize(
     name: &str,
-    program: &core::Program,
+    program: Start,
     options: &Options,
     observe: Observer,
 ) -> Result<ssa::Program, Error> {
     observe(&Event::Building(name));
-    let optimized = crate::optimize(program, options, &mut |stage| observe(&Event::Stage(stage)))
-        .map_err(Error::Build)?;
+    let show = &mut |stage: &crate::Stage| observe(&Event::Stage(stage));
+    let optimized = match program {
+        Start::Core(program) => crate::optimize(program, options, show),
+        Start::Ssa(program) => crate::optimize_ssa(program, options, show),
+    };
+    let optimized = optimized.map_err(Error::Build)?;
     optimized.notes.iter().for_each(|note| observe(&Event::Note(note)));
     Ok(optimized.program)
 }
@@ -34,9 +45,14 @@ pub(super) fn compile(
     Ok(object)
 }
 
-pub(super) fn link(object: &Object, observe: Observer) -> Result<Executable, Error> {
+pub(super) fn link(
+    object: &Object,
+    options: &Options,
+    observe: Observer,
+) -> Result<Executable, Error> {
     let started = Instant::now();
-    let executable = Executable::link(object).map_err(|error| Error::System(error.to_string()))?;
+    let executable = Executable::link_with(object, &options.link)
+        .map_err(|error| Error::System(error.to_string()))?;
     observe(&Event::Phase("link", started.elapsed()));
     observe(&Event::Built);
     Ok(executable)

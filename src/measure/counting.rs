@@ -1,6 +1,7 @@
 //! Runs builds that count what they execute.
 
 use super::agreement::Agreement;
+use super::building::Start;
 use super::credit::{Credit, Ledger};
 use super::findings::{self, Finding};
 use super::history::History;
@@ -36,7 +37,8 @@ pub fn count(
     options: &Options,
     observe: &mut dyn FnMut(&Event),
 ) -> Result<Profile, Error> {
-    Counted::new(program, options.build.passes.level, options, observe).map(Profile::new)
+    Counted::new(Start::Core(program), options.build.passes.level, options, observe)
+        .map(Profile::new)
 }
 
 /// The exact cost of one run.
@@ -46,7 +48,7 @@ pub fn cost(
     observe: &mut dyn FnMut(&Event),
 ) -> Result<Cost, Error> {
     let name = name_of(options.build.passes.level);
-    let program = building::optimize(&name, program, &options.build, observe)?;
+    let program = building::optimize(&name, Start::Core(program), &options.build, observe)?;
     let mut backend = options.build.backend;
     backend.metering = true;
     let metered =
@@ -60,7 +62,17 @@ pub fn compare(
     options: &Options,
     observe: &mut dyn FnMut(&Event),
 ) -> Result<Comparison, Error> {
-    let (both, ledger) = count_both(program, options, None, observe)?;
+    let (both, ledger) = count_both(Start::Core(program), options, None, observe)?;
+    Ok(Comparison::new(both, &ledger))
+}
+
+/// As [`compare`], for a program that is lowered already.
+pub fn compare_ssa(
+    program: &ssa::Program,
+    options: &Options,
+    observe: &mut dyn FnMut(&Event),
+) -> Result<Comparison, Error> {
+    let (both, ledger) = count_both(Start::Ssa(program), options, None, observe)?;
     Ok(Comparison::new(both, &ledger))
 }
 
@@ -72,13 +84,13 @@ pub fn explain(
     observe: &mut dyn FnMut(&Event),
 ) -> Result<(Comparison, Vec<Finding>), Error> {
     let mut history = History::default();
-    let (both, ledger) = count_both(program, options, Some(&mut history), observe)?;
+    let (both, ledger) = count_both(Start::Core(program), options, Some(&mut history), observe)?;
     let findings = findings::gather(program, history, &both[0], &both[1])?;
     Ok((Comparison::new(both, &ledger), findings))
 }
 
 fn count_both(
-    program: &core::Program,
+    program: Start,
     options: &Options,
     mut history: Option<&mut History>,
     observe: Observer,
@@ -123,18 +135,19 @@ fn name_of(level: Level) -> String {
 
 impl Counted {
     fn new(
-        core: &core::Program,
+        start: Start,
         level: Level,
         options: &Options,
         observe: Observer,
     ) -> Result<Counted, Error> {
         let (name, mut build) = (name_of(level), options.build.clone());
         (build.passes.level, build.backend.counting) = (level, true);
-        let mut program = building::optimize(&name, core, &build, observe)?;
+        let mut program = building::optimize(&name, start, &build, observe)?;
         let counters = passes::instrument(&mut program)?;
         let object = building::compile(&program, &build.backend, observe)?;
-        let contestant = Contestant::compiled(&name, building::link(&object, observe)?, options)
-            .with_figures_in(COUNTS_VARIABLE)?;
+        let contestant =
+            Contestant::compiled(&name, building::link(&object, &build, observe)?, options)
+                .with_figures_in(COUNTS_VARIABLE)?;
         observe(&Event::Running(&name));
         let output = contestant.run(&options.input, Pace::Full)?;
         match Counts::parse(&contestant.figures()?) {
@@ -155,7 +168,7 @@ pub(super) fn metered(
     options: &Options,
     observe: Observer,
 ) -> Result<Contestant, Error> {
-    Contestant::compiled(name, building::link(object, observe)?, options)
+    Contestant::compiled(name, building::link(object, &options.build, observe)?, options)
         .with_figures_in(COST_VARIABLE)
 }
 

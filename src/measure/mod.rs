@@ -43,14 +43,14 @@ mod stopwatch;
 mod types;
 
 pub use crate::backend::Cost;
-pub use counting::{Comparison, compare, cost, count, explain};
+pub use counting::{Comparison, compare, compare_ssa, cost, count, explain};
 pub use credit::Credit;
 pub use findings::{Fate, Finding};
 pub use history::Subject;
 pub use input::Input;
 pub use layouts::{Stored, layouts};
 pub use profile::{Line, Profile, Reason, Totals};
-pub use race::{Entrant, Sample, Schedule, race};
+pub use race::{Entrant, Sample, Schedule, race, race_ssa};
 pub use ratio::Ratio;
 pub use types::{Typed, types};
 

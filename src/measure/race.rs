@@ -4,11 +4,12 @@
 //! speed falls on all alike.
 
 use super::agreement::Agreement;
+use super::building::Start;
 use super::counting::{metered, run_metered};
 use super::process::{Contestant, Pace, ending, has_crashed};
 use super::{Cost, Error, Event, Observer, Options, Ratio, building, stopwatch};
 use crate::backend::Object;
-use crate::ir::core;
+use crate::ir::{core, ssa};
 use crate::passes::{self, PASSES, Pass};
 use std::path::PathBuf;
 use std::process::{ExitStatus, Output};
@@ -100,6 +101,27 @@ pub fn race(
     options: &Options,
     observe: &mut dyn FnMut(&Event),
 ) -> Result<Vec<Sample>, Error> {
+    race_from(Start::Core(program), entrants, schedule, options, observe)
+}
+
+/// As [`race`], for a program that is lowered already.
+pub fn race_ssa(
+    program: &ssa::Program,
+    entrants: &[(String, Entrant)],
+    schedule: &Schedule,
+    options: &Options,
+    observe: &mut dyn FnMut(&Event),
+) -> Result<Vec<Sample>, Error> {
+    race_from(Start::Ssa(program), entrants, schedule, options, observe)
+}
+
+fn race_from(
+    program: Start,
+    entrants: &[(String, Entrant)],
+    schedule: &Schedule,
+    options: &Options,
+    observe: Observer,
+) -> Result<Vec<Sample>, Error> {
     let (lanes, selections, agreement) = Default::default();
     let mut race =
         Race { options, schedule, observe, lanes, selections, agreement, expected: None };
@@ -135,7 +157,7 @@ impl Race<'_> {
     /// Gives the entrant's lane, or for one that will not run, any fault of its own.
     fn enter(
         &mut self,
-        program: &core::Program,
+        program: Start,
         index: usize,
         name: &str,
         entrant: &Entrant,
@@ -159,7 +181,7 @@ impl Race<'_> {
 
     fn enter_build(
         &mut self,
-        program: &core::Program,
+        program: Start,
         index: usize,
         name: &str,
         passes: &passes::Options,
@@ -176,7 +198,7 @@ impl Race<'_> {
 
     fn build(
         &mut self,
-        program: &core::Program,
+        program: Start,
         index: usize,
         name: &str,
         passes: &passes::Options,
@@ -213,7 +235,7 @@ impl Race<'_> {
             }
         }
         let contestant =
-            Contestant::compiled(name, building::link(&object, self.observe)?, options);
+            Contestant::compiled(name, building::link(&object, &build, self.observe)?, options);
         Ok(self.add_lane(contestant, Some(object), index, cost))
     }
 

@@ -7,6 +7,7 @@ use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{I32, I64};
 use cranelift_codegen::ir::{self, InstBuilder};
 use untag_abi::value::FIXNUM_SHIFT;
+use untag_ir::failure::Cause;
 use untag_ir::ssa::Value;
 use untag_ir::{FIXNUM_MAX, FIXNUM_MIN, Prim};
 
@@ -39,7 +40,7 @@ impl Lowering<'_> {
         let index = self.machine(index);
         let failure = self.dead_end(|this| {
             let index = this.recode(index, Encoding::Fixnum);
-            this.fail("index out of range:".to_owned(), Some(index));
+            this.fail(Cause::OUT_OF_RANGE.to_owned(), Some(index));
         });
         self.leave_if(is_inside, false, failure);
     }

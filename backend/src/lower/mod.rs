@@ -7,6 +7,7 @@ mod calls;
 mod claims;
 mod edges;
 mod floats;
+mod foreign;
 mod homes;
 mod integers;
 mod lanes;
@@ -148,6 +149,7 @@ impl Lowering<'_> {
             Op::Tag | Op::Untag => self.coerce(inst),
             Op::Is(..) => Some(self.test_as_boolean(inst).into()),
             Op::Prim(prim) => self.primitive(prim, inst)?,
+            Op::Foreign(id, _) => self.call_foreign(id, args),
             Op::New(layout) => Some(self.new_object(layout, args).into()),
             Op::NewVector(elements) => Some(self.new_vector(elements, args).into()),
             Op::MakeVector(elements) => {

@@ -163,6 +163,9 @@ impl<'a> Plan<'a> {
             Op::Prim(prim) if matches!(prim.info().form, Form::Collecting | Form::Generic) => {
                 Safepoint::AfterOperands
             }
+            Op::Foreign(..) if inst.results.iter().any(|&it| self.function.rep(it) == Rep::Dyn) => {
+                Safepoint::AfterOperands
+            }
             // The audit moves nothing, but reads the roots as a collection does.
             Op::NewInFrame(_) | Op::Reuse(_) if self.is_audited => Safepoint::BeforeOperands,
             Op::RegionFree(_) if self.is_audited => Safepoint::AfterOperands,
@@ -220,7 +223,7 @@ impl<'a> Plan<'a> {
 
 fn is_call(inst: &Inst) -> bool {
     match inst.op {
-        Op::Call(_) => true,
+        Op::Call(_) | Op::Foreign(..) => true,
         Op::Prim(prim) => prim.info().form != Form::Inline,
         _ => false,
     }

@@ -202,7 +202,9 @@
   (from (scheme base)) (from (scheme r5rs)) (from (scheme case-lambda)) (from (scheme char))
   (from (scheme eval)) (from (scheme file)) (from (scheme inexact)) (from (scheme process-context)))
 
-(library (chezscheme) (from (rnrs)) (from (untag default)))
+(library (untag foreign) foreign-procedure)
+
+(library (chezscheme) (from (untag foreign)) (from (rnrs)) (from (untag default)))
 
 (library (sicp) (rename current-jiffy runtime) (from (untag default)))
 

@@ -182,6 +182,7 @@ impl<'a> Expander<'a> {
             Case => self.case(form),
             And | Or => self.and_or(form),
             SyntaxError => Err(self.syntax_error(form)),
+            ForeignProcedure => self.foreign_procedure(form),
             Fail => self.fail(form),
             Eof => Ok(self.constant(Constant::Eof, form.span())),
             Unspecified => Ok(self.unspecified(form.span())),

@@ -63,6 +63,7 @@ keywords! {
     UseModules "use-modules" "(use-modules (srfi srfi-1) ...) at the top level",
     DefineModule "define-module" "(define-module (name ...) #:use-module (name ...)) at the top level",
     DefineStructure "define-structure" "(define-structure name field ...)",
+    ForeignProcedure "foreign-procedure" "(foreign-procedure \"name\" (type ...) type)",
     DefineRecord "define-record" "(define-record name (field ...))",
 
     // These mean something only within other forms.

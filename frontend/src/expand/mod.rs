@@ -12,6 +12,7 @@ mod dialects;
 mod expression;
 mod features;
 mod files;
+mod foreign;
 mod import;
 mod integrable;
 mod keyword;

@@ -11,7 +11,9 @@ mod verify;
 pub use builder::Builder;
 pub use verify::verify;
 
-use crate::{Arena, ConstId, Constants, Name, Names, Prim, Sources, Span, define_id};
+use crate::failure::TypeNames;
+use crate::foreign::{Foreign, ForeignId};
+use crate::{Arena, ConstId, Constant, Constants, Id, Name, Names, Prim, Sources, Span, define_id};
 
 define_id!(pub ExprId, "e");
 define_id!(pub VarId, "x");
@@ -32,6 +34,10 @@ pub struct Program {
     /// a failure (see [`Prim::FailureMessage`]) and the offending value. With none, a failed check
     /// ends the program.
     pub failure_handler: Option<VarId>,
+    /// The C functions that [`Prim::Foreign`] can call.
+    pub foreigns: Arena<ForeignId, Foreign>,
+    /// What errors call types.
+    pub type_names: TypeNames,
 }
 
 #[derive(Clone, Debug)]
@@ -114,6 +120,19 @@ pub enum RecordOp {
 impl Program {
     pub fn add_expr(&mut self, kind: ExprKind, span: Span) -> ExprId {
         self.exprs.alloc(Expr { kind, span, operation: None })
+    }
+
+    /// The function and the arguments, if a primitive with these operands is a call of C.
+    pub fn foreign_call<'e>(
+        &self,
+        prim: Prim,
+        args: &'e [ExprId],
+    ) -> Option<(ForeignId, &'e [ExprId])> {
+        let (&first, args) = args.split_first().filter(|_| prim == Prim::Foreign)?;
+        let ExprKind::Const(literal) = self.exprs.get(first)?.kind else { return None };
+        let Constant::Fixnum(index) = *self.constants.get(literal)? else { return None };
+        let index = usize::try_from(index).ok().filter(|&index| index < self.foreigns.len())?;
+        Some((ForeignId::from_index(index), args))
     }
 
     pub fn is_library(&self, span: Span) -> bool {

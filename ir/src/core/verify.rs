@@ -3,7 +3,7 @@
 //! Callers owe nothing: any id may be malformed. Expressions that no item reaches are ignored.
 
 use super::{Binding, ExprId, ExprKind, Program, RecordId, RecordOp, VarId};
-use crate::{Diagnostic, IdMap, Kinds, Name, Span, recurse};
+use crate::{Diagnostic, IdMap, Kinds, Name, Prim, Span, recurse};
 
 type Checked = Result<(), Diagnostic>;
 
@@ -12,6 +12,7 @@ pub fn verify(program: &Program) -> Result<(), Diagnostic> {
     if program.constants.iter().any(|(_, constant)| constant.kind() == Kinds::PROCEDURE) {
         return Err(Diagnostic::error("only SSA has constant procedures"));
     }
+    program.foreigns.values().try_for_each(|it| it.verify().map_err(Diagnostic::error))?;
     let (vars, has_parent) = (IdMap::default(), IdMap::default());
     let mut verifier = Verifier { program, vars, has_parent, place: None };
     for record in program.records.values() {
@@ -141,6 +142,7 @@ impl Verifier<'_> {
                 self.var_is(var, State::InScope, "is used outside its scope")
             }
             ExprKind::Lambda(ref lambda) => lambda.name.map_or(Ok(()), |name| self.name(name)),
+            ExprKind::Prim(Prim::Foreign, ref args) => self.foreign(args),
             ExprKind::Prim(prim, ref args) => self.require(prim.info().takes(args.len()), || {
                 let (name, takes) = (prim.info().name, prim.info().params.len());
                 format!("`{name}` is given {} operands and takes {takes}", args.len())
@@ -151,6 +153,20 @@ impl Verifier<'_> {
                 Ok(())
             }
         }
+    }
+
+    fn foreign(&self, args: &[ExprId]) -> Checked {
+        let Some((id, args)) = self.program.foreign_call(Prim::Foreign, args) else {
+            return self.require(false, || "a foreign call names no declared function".to_owned());
+        };
+        let (foreign, given) = (&self.program.foreigns[id], args.len());
+        self.require(given == foreign.params.len(), || {
+            format!(
+                "`{}` is given {given} operands and takes {}",
+                foreign.symbol,
+                foreign.params.len()
+            )
+        })
     }
 
     fn record(&self, record: RecordId, op: RecordOp, given: usize) -> Checked {

@@ -4,6 +4,7 @@
 //! untag the operands and tag the result, so that in SSA it is total on the representations there.
 
 mod fold;
+mod language;
 mod library;
 mod table;
 
@@ -36,7 +37,7 @@ pub enum Domain {
     Many,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Effect {
     /// Equal operands give an `eq` result, so the operation may be shared or dropped.
     Pure,

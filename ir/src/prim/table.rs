@@ -5,6 +5,7 @@
 
 use super::Domain::{self, Among, Index, Many, Raw, UpTo};
 use super::Form::{Collecting, Dispatch, Generic, Inline, Predicate, Runtime, Special};
+use super::language::with_language_rows as primitives;
 use super::library::with_library_rows;
 use super::{Effect, PrimInfo, Sharing};
 use crate::{Kinds, Rep};
@@ -39,18 +40,41 @@ const fn or_false(domain: Domain) -> Domain {
     Among(domain.kinds().or(Kinds::FALSE))
 }
 
-macro_rules! primitives {
+macro_rules! table {
     ($($(#[$doc:meta])* $prim:ident $name:literal ($($param:expr),*) -> $result:expr,
        $effect:ident, $sharing:ident, $form:expr;)*) => {
+        /// A primitive operation. Each shows its name in the text forms, its operands, its result and
+        /// its [`Effect`].
+        ///
+        /// | Domain | Is |
+        /// | --- | --- |
+        /// | `INT`, `FLOAT`, `BYTES` | a fixnum, a flonum, a bytevector |
+        /// | `WHOLE`, `INTEGER` | an exact integer; that, or a flonum that is an integer |
+        /// | `LENGTH`, `BYTE`, `UpTo(n)` | a fixnum from 0 to 2^48, to 255, to `n` |
+        /// | `Index` | a fixnum from 0, below the length of the first operand |
+        /// | `Many` | any number of any values |
+        /// | `UNIT`, `NEVER` | the unspecified value; no return |
+        ///
+        /// Every primitive checks its operands against these. Where its caller is said to *owe* more,
+        /// [`Builder::prim`](crate::core::Builder::prim) checks that too, and nothing else does.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Prim {
-            $($(#[$doc])* $prim,)*
+            $(
+                #[doc = concat!(
+                    "`", $name, "`: `", stringify!(($($param),*)), " → ", stringify!($result), "`, ",
+                    stringify!($effect), "."
+                )]
+                $(#[$doc])*
+                $prim,
+            )*
         }
 
         impl Prim {
+            /// Every primitive.
             pub const ALL: &[Prim] = &[$(Prim::$prim),*];
 
+            /// Its row of the table.
             pub fn info(self) -> &'static PrimInfo {
                 const ROWS: &[PrimInfo] = &[$(PrimInfo {
                     name: $name,

@@ -3,6 +3,8 @@
 //! Each variant's comment gives its operands and results. `T` is any untagged representation.
 
 use super::{BlockId, FuncId, GlobalId, LayoutId, Narrow, ShapeId, SiteId, Value};
+use crate::foreign::ForeignId;
+use crate::prim::Effect;
 use crate::{ConstId, Kinds, Name, Prim, Rep};
 use smallvec::SmallVec;
 
@@ -83,6 +85,9 @@ pub enum Op {
     Forget(LayoutId, u32),
     /// `object ->`. A claim, for the audit: nothing else leads to the object, which is now rebuilt.
     Reuse(LayoutId),
+    /// A call of C, with valid operands in the [domains](crate::foreign::CType::domain) of its
+    /// declaration. The effect repeats the declaration's.
+    Foreign(ForeignId, Effect),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

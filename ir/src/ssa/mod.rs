@@ -32,6 +32,8 @@ pub use shape::{Clause, Layout, LayoutId, Shape, ShapeId, ShapeKind};
 pub use site::{Site, SiteId, Sites};
 pub use verify::{VerifyError, verify};
 
+use crate::failure::TypeNames;
+use crate::foreign::{Foreign, ForeignId};
 use crate::{Arena, Constants, Id, IdMap, Name, Names, Rep, Sources, define_id};
 
 define_id!(pub FuncId, "f");
@@ -59,6 +61,10 @@ pub struct Program {
     /// Called as a [`Clause`] of two arguments is, with any closure, when a check fails. See
     /// [`core::Program::failure_handler`](crate::core::Program::failure_handler).
     pub failure_handler: Option<FuncId>,
+    /// The C functions that [`Op::Foreign`] can call.
+    pub foreigns: Arena<ForeignId, Foreign>,
+    /// What errors call types.
+    pub type_names: TypeNames,
 }
 
 /// A top-level variable. It is set before it is read.
@@ -90,6 +96,8 @@ impl Program {
             functions,
             main,
             failure_handler: None,
+            foreigns: Arena::default(),
+            type_names: TypeNames::default(),
         }
     }
 
@@ -108,11 +116,10 @@ impl Program {
 
     /// What an error says when a value does not pass `test`.
     pub fn expectation(&self, test: Test) -> String {
-        match test {
-            Test::Kinds(kinds) => format!("expected {}, got", kinds.describe()),
-            Test::Shape(shape) => {
-                format!("expected a record of type {}, got", &self.names[self.shapes[shape].name])
-            }
-        }
+        let expected = match test {
+            Test::Kinds(kinds) => self.type_names.of_kinds(kinds),
+            Test::Shape(shape) => self.type_names.of_record(&self.names[self.shapes[shape].name]),
+        };
+        format!("expected {expected}, got")
     }
 }

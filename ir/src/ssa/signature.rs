@@ -4,6 +4,7 @@
 //! may be malformed.
 
 use super::{Callee, FuncId, LayoutId, Op, Program, Test};
+use crate::foreign::{CType, Foreign};
 use crate::prim::{Domain, Form};
 use crate::{Kinds, Prim, Rep};
 use smallvec::SmallVec;
@@ -81,6 +82,10 @@ pub(super) fn of_op(
             _ => Err("only a tagged field can be forgotten".to_owned()),
         },
         Op::Reuse(id) => takes(&[object(program, id)?.0], &[]),
+        Op::Foreign(id, effect) => match program.foreigns.get(id).ok_or_else(|| missing(id))? {
+            foreign if foreign.effect == effect => Ok(of_foreign(foreign, args)),
+            foreign => Err(format!("`{}` is declared with another effect", foreign.symbol)),
+        },
         Op::Count(_) => takes(if args.is_empty() { &[] } else { &[Int] }, &[]),
     }
 }
@@ -89,6 +94,7 @@ pub(super) fn of_op(
 pub(super) fn result_kinds(program: &Program, op: Op) -> Option<Kinds> {
     match op {
         Op::Const(id) => program.constants.get(id).map(|constant| constant.kind()),
+        Op::Foreign(id, _) => program.foreigns.get(id).map(|it| it.result.domain().kinds()),
         _ => None,
     }
 }
@@ -133,6 +139,18 @@ fn of_prim(prim: Prim) -> Result<Signature, String> {
     match info.result {
         Domain::Among(Kinds::UNSPECIFIED | Kinds::NONE) => takes(&args.collect::<Reps>(), &[]),
         result => gives(args, result.rep()),
+    }
+}
+
+fn of_foreign(foreign: &Foreign, args: &[Rep]) -> Signature {
+    let param = |(index, ty): (usize, &CType)| match args.get(index) {
+        Some(Rep::Int) if ty.range().is_some() => Rep::Int,
+        _ => ty.domain().rep(),
+    };
+    let result = (foreign.result != CType::Void).then(|| foreign.result.domain().rep());
+    Signature {
+        args: foreign.params.iter().enumerate().map(param).collect(),
+        results: result.into_iter().collect(),
     }
 }
 

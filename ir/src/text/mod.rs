@@ -3,11 +3,14 @@
 mod cursor;
 mod datum_reader;
 mod datum_writer;
+mod declarations;
 mod word;
 
 pub(crate) use cursor::{Cursor, Parsed, Token};
 pub(crate) use datum_reader::DatumReader;
 pub(crate) use datum_writer::DatumWriter;
+pub(crate) use declarations::{read_effect, read_foreign, read_type_name};
+pub(crate) use declarations::{write_effect, write_foreign, write_type_names};
 pub(crate) use word::{Labels, Scope, escape, quote};
 
 use crate::{FileId, SourceFile, Sources};

@@ -47,3 +47,12 @@ fn an_expression_has_one_parent() {
     program.items.push(program.items[0]);
     assert_eq!(verify(&program).unwrap_err().message, "expression e0 has two parents");
 }
+
+#[test]
+fn foreign_functions_and_names_for_types_print_as_they_are_written() {
+    let printed = text::print_brief(&read(crate::FOREIGN_CORE));
+    assert_eq!(text::print_brief(&read(&printed)), printed);
+    for line in crate::FOREIGN_CORE.replace("cosine", "cos").lines().skip(1) {
+        assert!(printed.contains(line), "{line} is not in {printed}");
+    }
+}

@@ -2,7 +2,7 @@
 //!
 //! `UNTAG_FUZZ_RUNS` and `UNTAG_FUZZ_SEED` ask for a longer or another run.
 
-use crate::{CORE_SAMPLE, SSA_SAMPLE};
+use crate::{CORE_SAMPLE, FOREIGN_CORE, FOREIGN_SSA, SSA_SAMPLE};
 use proptest::prelude::*;
 use proptest::sample::Index;
 use proptest::test_runner::{Config, RngSeed, TestRunner};
@@ -60,16 +60,20 @@ fn fuzz(sample: &str, reprint: fn(&str) -> Result<Option<String>, Diagnostic>) {
 
 #[test]
 fn the_ssa_parser_survives_mutation() {
-    fuzz(SSA_SAMPLE, |text| {
-        let program = ssa::text::parse("fuzz", text)?;
-        Ok(ssa::verify(&program).ok().map(|()| ssa::text::print(&program)))
-    });
+    for sample in [SSA_SAMPLE, FOREIGN_SSA] {
+        fuzz(sample, |text| {
+            let program = ssa::text::parse("fuzz", text)?;
+            Ok(ssa::verify(&program).ok().map(|()| ssa::text::print(&program)))
+        });
+    }
 }
 
 #[test]
 fn the_core_parser_survives_mutation() {
-    fuzz(CORE_SAMPLE, |text| {
-        let program = core::text::parse("fuzz", text)?;
-        Ok(core::verify(&program).ok().map(|()| core::text::print(&program)))
-    });
+    for sample in [CORE_SAMPLE, FOREIGN_CORE] {
+        fuzz(sample, |text| {
+            let program = core::text::parse("fuzz", text)?;
+            Ok(core::verify(&program).ok().map(|()| core::text::print(&program)))
+        });
+    }
 }

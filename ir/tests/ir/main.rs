@@ -7,3 +7,5 @@ mod ssa_verify;
 
 const SSA_SAMPLE: &str = include_str!("sample.ssa");
 const CORE_SAMPLE: &str = include_str!("sample.core");
+const FOREIGN_SSA: &str = include_str!("foreign.ssa");
+const FOREIGN_CORE: &str = include_str!("foreign.core");

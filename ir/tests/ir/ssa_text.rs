@@ -100,3 +100,15 @@ fn no_primitive_is_spelled_like_another_operation() {
         }
     }
 }
+
+#[test]
+fn foreign_functions_and_names_for_types_print_as_they_are_written() {
+    let printed = text::print(&read(crate::FOREIGN_SSA));
+    assert_eq!(text::print(&read(&printed)), printed);
+    for line in crate::FOREIGN_SSA.lines().skip(1).take(4) {
+        assert!(printed.contains(line), "{line} is not in {printed}");
+    }
+    let other_effect = crate::FOREIGN_SSA.replace("srand writes 1", "srand pure 1");
+    let error = text::parse("test.ssa", &other_effect).unwrap_err();
+    assert_eq!(error.message, "`srand` is declared with another effect");
+}

@@ -43,6 +43,7 @@ impl Type {
                 untag_ir::Constant::Procedure(shape) => Type::passing(Test::Shape(shape), program),
                 ref constant => Type::among(constant.kind()),
             },
+            Op::Foreign(id, _) => Type::among(program.foreigns[id].result.domain().kinds()),
             _ => Type::ANY,
         }
     }

@@ -7,6 +7,7 @@ use crate::analysis::Context;
 use crate::analysis::facts::is_division;
 use crate::support::edit::{Builder, for_each_function, split_block};
 use crate::support::graph::Definitions;
+use untag_ir::failure::Cause;
 use untag_ir::ssa::{BlockId, Inst, Op, Program, Purpose, Terminator, Test, Value};
 use untag_ir::{Constant, FIXNUM_MAX, Kinds, Name, Prim, Rep};
 
@@ -138,7 +139,7 @@ impl FastCase<'_, '_> {
 }
 
 pub(crate) fn run(program: &mut Program, _context: &mut Context) {
-    let by_zero = program.names.intern("division by zero");
+    let by_zero = program.names.intern(Cause::BY_ZERO);
     let not_integer = program.names.intern("expected integers and a divisor that is not zero, got");
     for_each_function(program, |program, _, function| {
         let definitions = Definitions::new(function);

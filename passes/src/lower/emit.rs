@@ -60,6 +60,7 @@ pub(super) fn emit(
 ) -> ssa::Program {
     let mut out =
         ssa::Program::new(core.sources.clone(), core.names.clone(), core.constants.clone());
+    (out.foreigns, out.type_names) = (core.foreigns.clone(), core.type_names.clone());
     let shape = out.shapes.alloc(Shape { name: out.names.intern("cell"), kind: ShapeKind::Cell });
     let mut emitter = Emitter {
         core,
@@ -122,6 +123,11 @@ impl Emitter<'_> {
         let operation = match (kind, operation) {
             (ExprKind::Var(var) | ExprKind::Set(var, _), _) => Some(self.core.vars[*var].name),
             (ExprKind::Unbound(name), _) => Some(*name),
+            (ExprKind::Prim(prim, args), None)
+                if let Some((id, _)) = self.core.foreign_call(*prim, args) =>
+            {
+                Some(self.out.names.intern(&self.core.foreigns[id].symbol))
+            }
             (ExprKind::Prim(prim, _), None) => Some(self.out.names.intern(prim.info().name)),
             _ => *operation,
         };
@@ -159,6 +165,11 @@ impl Emitter<'_> {
             }
             ExprKind::Lambda(_) => self.make_closure(expr, None, &HashMap::default(), site),
             ExprKind::Record(record, op, args) => self.record_op(*record, *op, args, site),
+            ExprKind::Prim(prim, args)
+                if let Some((id, args)) = self.core.foreign_call(*prim, args) =>
+            {
+                self.foreign(id, args, site)
+            }
             ExprKind::Prim(prim, args) if super::primitives::callee(*prim).is_none() => {
                 self.primitive(*prim, args, site)
             }

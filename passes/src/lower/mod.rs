@@ -5,6 +5,7 @@
 
 mod closures;
 mod emit;
+mod foreign;
 mod letrec;
 mod primitives;
 mod procedures;

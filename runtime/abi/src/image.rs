@@ -29,6 +29,8 @@ rows! {
         failure_handler,
         is_paranoid,
         is_counting,
+        /// Whether the program declares foreign functions.
+        calls_c,
         /// Words: the globals that may be pointers.
         globals,
         /// Words: the literal pairs and vectors.
@@ -49,8 +51,8 @@ rows! {
 
     ShapeRow {
         name,
-        /// What a call with the wrong number of arguments says. A record is never called, and has
-        /// here the [`FieldRow`]s of what printing shows.
+        /// The [`FailureRow`] of a call with the wrong number of arguments. A record is never called,
+        /// and has here the [`FieldRow`]s of what printing shows.
         arity_message,
     }
 
@@ -82,9 +84,17 @@ rows! {
         site,
         /// [`RootRun`]s.
         roots,
-        /// For a call that fails, its text.
+        /// For a call that fails, its [`FailureRow`].
+        failure,
+    }
+
+    /// What a failed check says.
+    FailureRow {
         message,
         has_value,
+        /// The number that a handler is given for it.
+        cause,
+        expected,
     }
 
     /// Consecutive words of a frame that hold live values.

@@ -7,16 +7,18 @@ mod stored;
 mod text;
 mod variant;
 
+use super::linking::Linking;
 use super::messages::{self, Failure, Outcome};
 use super::options::{Libraries, Tuning, passes_and_groups};
 use super::output::Destination;
 use super::progress::Progress;
-use super::{compile, programs, trace::Trace};
+use super::source::{self, Program};
+use super::{programs, trace::Trace};
 use results::Results;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 use stored::Stored;
-use untag::ir::{Diagnostic, Sources, core};
+use untag::ir::{Diagnostic, Sources};
 use untag::measure::{self, Input, Sample, Schedule};
 use untag::passes::{GROUPS, Level, PASSES, Pass};
 use variant::{OPTIMIZED, Variant};
@@ -35,7 +37,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Scheme programs, and folders whose .scm files are programs
+    /// Programs, and folders whose .scm, .core and .ssa files are programs
     #[arg(value_name = "FILE|DIR", required = true)]
     paths: Vec<PathBuf>,
     /// Also write every measurement as JSON; with `-`, print nothing else
@@ -83,6 +85,8 @@ pub struct Args {
     libraries: Libraries,
     #[command(flatten)]
     tuning: Tuning,
+    #[command(flatten)]
+    linking: Linking,
     #[command(flatten)]
     trace: Trace,
 }
@@ -160,12 +164,12 @@ impl Args {
         let (piped, mut progress) = (Input::standard(), Progress::new(files.len())?);
         for file in &files {
             progress.start(file);
-            let core = progress.aside(|| compile::read(file, &self.libraries.options()));
-            if let (Ok(core), Some(json)) = (&core, &self.json) {
-                json.check_sources(&core.sources)?;
+            let program = progress.aside(|| source::read(file, &self.libraries.options()));
+            if let (Ok(program), Some(json)) = (&program, &self.json) {
+                json.check_sources(program.sources())?;
             }
-            let measured =
-                core.and_then(|core| self.measure(file, &core, &variants, &piped, &progress));
+            let measured = program
+                .and_then(|program| self.measure(file, &program, &variants, &piped, &progress));
             samples.push(measured.unwrap_or_else(|failure| {
                 progress.aside(|| failure.report());
                 Vec::new()
@@ -177,7 +181,7 @@ impl Args {
     fn measure(
         &mut self,
         file: &Path,
-        core: &core::Program,
+        program: &Program,
         variants: &[Variant],
         piped: &Input,
         progress: &Progress,
@@ -185,6 +189,7 @@ impl Args {
         let mut options = measure::Options::default();
         (options.build, options.input) =
             (self.tuning.options(Level::O2), programs::input(file, piped));
+        options.build.link = self.linking.options();
         options.command_line = vec![file.into()];
         let entrant = |variant: &Variant| {
             Some((variant.name(), variant.entrant(file, &options.build.passes)?))
@@ -193,8 +198,16 @@ impl Args {
         let entrants: Vec<_> = places.iter().flatten().cloned().collect();
         let (schedule, trace) = (self.schedule(), &mut self.trace);
         let follow = &mut |event: &measure::Event| progress.follow(file, event, trace);
-        let samples = measure::race(core, &entrants, &schedule, &options, follow)
-            .map_err(|error| Failure::new(format!("{}: {error}", file.display())))?;
+        let samples = match program {
+            Program::Core(program) => {
+                measure::race(program, &entrants, &schedule, &options, follow)
+            }
+            Program::Ssa(program) => {
+                measure::race_ssa(program, &entrants, &schedule, &options, follow)
+            }
+        };
+        let samples =
+            samples.map_err(|error| Failure::new(format!("{}: {error}", file.display())))?;
         for dispute in samples.iter().filter_map(|sample| sample.dispute.as_ref()) {
             let warning = Diagnostic::warning(format!("{}: {dispute}", file.display()));
             progress.aside(|| messages::report(&[warning], &Sources::default()));

@@ -20,7 +20,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The Scheme program
+    /// The Scheme program, or NAME.core
     file: PathBuf,
     /// The page [default: FILE's name with the extension .html]
     #[arg(short, long, value_name = "OUT")]
@@ -36,7 +36,7 @@ pub fn run(Args { file, output, mut counting }: Args) -> Outcome {
         name.into()
     });
     destination.check(&file)?;
-    let core = counting.read(&file)?;
+    let core = counting.read_core(&file)?;
     destination.check_sources(&core.sources)?;
     let options = counting.options(&file, Input::standard());
     let (comparison, findings) =

@@ -10,9 +10,9 @@ use super::messages::{self, Failure, Outcome};
 use super::output::Destination;
 use super::programs;
 use super::progress::Progress;
+use super::source::Program;
 use std::path::{Path, PathBuf};
 use suite::Suite;
-use untag::ir::core;
 use untag::measure::{self, Comparison, Input};
 
 const EXAMPLES: &str = "\
@@ -28,7 +28,7 @@ Examples:
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// Scheme programs, and folders whose .scm files are programs
+    /// Programs, and folders whose .scm, .core and .ssa files are programs
     #[arg(value_name = "FILE|DIR", required = true)]
     paths: Vec<PathBuf>,
     /// Also write the counts as JSON; with `-`, print nothing else
@@ -54,6 +54,17 @@ pub fn run(mut args: Args) -> Outcome {
     }
 }
 
+fn compare(
+    program: &Program,
+    options: &measure::Options,
+    observe: &mut dyn FnMut(&measure::Event),
+) -> Result<Comparison, measure::Error> {
+    match program {
+        Program::Core(program) => measure::compare(program, options, observe),
+        Program::Ssa(program) => measure::compare_ssa(program, options, observe),
+    }
+}
+
 impl Args {
     fn outputs(&self) -> impl Iterator<Item = &Destination> {
         self.json.iter().chain(&self.csv)
@@ -63,17 +74,17 @@ impl Args {
         !self.outputs().any(Destination::is_standard_output)
     }
 
-    fn protect(&self, core: &core::Program) -> Outcome {
-        self.outputs().try_for_each(|output| output.check_sources(&core.sources))
+    fn protect(&self, program: &Program) -> Outcome {
+        self.outputs().try_for_each(|output| output.check_sources(program.sources()))
     }
 
     fn count_one(&mut self, file: &Path) -> Outcome {
-        let core = self.counting.read(file)?;
-        self.protect(&core)?;
+        let program = self.counting.read(file)?;
+        self.protect(&program)?;
         let options = self.counting.options(file, Input::standard());
         let trace = &mut self.counting.trace;
         trace.shows_notes = true;
-        let comparison = measure::compare(&core, &options, &mut |event| trace.follow(event))
+        let comparison = compare(&program, &options, &mut |event| trace.follow(event))
             .map_err(counting::failure)?;
         let output = comparison.optimized.output.clone();
         counting::pass_on_errors(&output);
@@ -99,9 +110,9 @@ impl Args {
         let mut results = Vec::new();
         for file in &files {
             progress.start(file);
-            let core = progress.aside(|| self.counting.read(file));
-            core.iter().try_for_each(|core| self.protect(core))?;
-            let result = core.and_then(|core| self.count(file, &core, &piped, &progress));
+            let program = progress.aside(|| self.counting.read(file));
+            program.iter().try_for_each(|program| self.protect(program))?;
+            let result = program.and_then(|program| self.count(file, &program, &piped, &progress));
             results.push(result.map_err(|failure| progress.aside(|| failure.report())).ok());
         }
         drop(progress);
@@ -118,13 +129,13 @@ impl Args {
     fn count(
         &mut self,
         file: &Path,
-        core: &core::Program,
+        program: &Program,
         piped: &Input,
         progress: &Progress,
     ) -> Outcome<Comparison> {
         let options = self.counting.options(file, programs::input(file, piped));
         let trace = &mut self.counting.trace;
-        measure::compare(core, &options, &mut |event| progress.follow(file, event, trace))
+        compare(program, &options, &mut |event| progress.follow(file, event, trace))
             .and_then(|comparison| match &comparison.optimized.output {
                 output if output.status.success() => Ok(comparison),
                 output => Err(measure::Error::Ended("-O2".to_owned(), output.clone())),

@@ -4,12 +4,14 @@ mod bench;
 mod build;
 mod check;
 mod docs;
+mod foreign;
 mod interface;
 mod opt;
 mod report;
 mod run;
 mod stats;
 mod streams;
+mod text;
 
 use crate::support::{Ending, finish};
 use std::fs;

@@ -3,15 +3,17 @@
 use super::{FORMAT, VERSION};
 use crate::core::{Binding, Clause, ExprId, ExprKind, Lambda, Program, RecordId, RecordOp};
 use crate::core::{RecordType, Var, VarId};
+use crate::foreign::ForeignId;
 use crate::ssa::ShapeId;
 use crate::text::{self, Cursor, DatumReader, Parsed, Scope, Token};
-use crate::{ConstId, FileId, HashMap, Name, Prim, Span, recurse};
+use crate::{ConstId, Constant, FileId, HashMap, Id, Name, Prim, Span, recurse};
 
 struct Parser<'t> {
     cursor: Cursor<'t>,
     program: Program,
     vars: HashMap<&'t str, VarId>,
     records: Scope<'t, RecordId>,
+    foreigns: Scope<'t, ForeignId>,
     files: Scope<'t, FileId>,
     shared: Scope<'t, ConstId>,
     /// Stays empty: only SSA has constant procedures.
@@ -24,6 +26,7 @@ pub(super) fn program(name: &str, source: &str) -> Parsed<Program> {
         program: Program { sources: text::sources_of(name, source), ..Program::default() },
         vars: HashMap::default(),
         records: Scope::new("record"),
+        foreigns: Scope::new("foreign function"),
         files: Scope::new("file"),
         shared: Scope::new("shared constant"),
         shapes: Scope::new("shape"),
@@ -105,6 +108,14 @@ impl<'t> Parser<'t> {
                 let file = text::read_file(&mut self.cursor, &mut self.program.sources)?;
                 self.files.declare(label, span, file)?;
             }
+            Token::Word("foreign") => {
+                let (label, span, _) = self.cursor.label()?;
+                let foreign = text::read_foreign(&mut self.cursor)?;
+                self.foreigns.declare(label, span, self.program.foreigns.alloc(foreign))?;
+            }
+            Token::Word("name") => {
+                text::read_type_name(&mut self.cursor, &mut self.program.type_names)?
+            }
             Token::Word("shared") => self.data().define()?,
             Token::Word("handler") => self.program.failure_handler = Some(self.var()?),
             _ => {
@@ -185,6 +196,12 @@ impl<'t> Parser<'t> {
                 let message = self.program.names.intern(&self.cursor.string()?);
                 let has_value = self.cursor.peek() != Token::Mark(')');
                 ExprKind::Fail(message, has_value.then(|| self.expr()).transpose()?)
+            }
+            "foreign" => {
+                let (span, id) = (self.cursor.span(), self.foreigns.read(&mut self.cursor)?);
+                let index = self.program.constants.add(Constant::Fixnum(id.index() as i64));
+                let index = self.program.add_expr(ExprKind::Const(index), span);
+                ExprKind::Prim(Prim::Foreign, [vec![index], self.all(Self::expr)?].concat())
             }
             "unbound" => ExprKind::Unbound(self.name()?),
             _ => {

@@ -2,6 +2,7 @@
 
 use super::{FORMAT, VERSION};
 use crate::core::{Binding, ExprId, ExprKind, Lambda, Program, RecordId, RecordOp, VarId};
+use crate::foreign::ForeignId;
 use crate::text::{self, DatumWriter, Labels, escape, quote};
 use crate::{FileId, Span, recurse};
 
@@ -16,6 +17,7 @@ struct Printer<'p> {
     data: DatumWriter<'p>,
     vars: Labels<VarId>,
     records: Labels<RecordId>,
+    foreigns: Labels<ForeignId>,
     files: Labels<FileId>,
     depth: usize,
     is_flat: bool,
@@ -55,6 +57,7 @@ impl<'p> Printer<'p> {
             data: DatumWriter::new(&program.constants, &program.names, uses),
             vars: Labels::default(),
             records: Labels::default(),
+            foreigns: Labels::default(),
             files: Labels::default(),
             depth: 0,
             is_flat: false,
@@ -69,6 +72,13 @@ impl<'p> Printer<'p> {
             let fields: Vec<_> = record.fields.iter().map(|&f| escape(&program.names[f])).collect();
             let (label, span) = (self.record(id), self.span(record.span));
             tables += &format!("(record {label} ({}){span})\n", fields.join(" "));
+        }
+        for id in self.foreigns.met.clone() {
+            let foreign = text::write_foreign(&program.foreigns[id]);
+            tables += &format!("(foreign {} {foreign})\n", self.foreign(id));
+        }
+        for name in text::write_type_names(&program.type_names) {
+            tables += &format!("(name {name})\n");
         }
         for (label, literal) in self.data.definitions(&mut |shape| shape.to_string()) {
             tables += &format!("(shared {label} = {literal})\n");
@@ -103,6 +113,10 @@ impl<'p> Printer<'p> {
 
     fn record(&mut self, record: RecordId) -> String {
         self.records.of(record, &self.program.names[self.program.records[record].name])
+    }
+
+    fn foreign(&mut self, id: ForeignId) -> String {
+        self.foreigns.of(id, &self.program.foreigns[id].symbol)
     }
 
     fn binder(&mut self, var: VarId) {
@@ -147,6 +161,14 @@ impl<'p> Printer<'p> {
             ExprKind::Lambda(ref lambda) => return self.lambda(lambda),
             ExprKind::Let(ref bindings, body) => return self.scope("(let", bindings, body),
             ExprKind::Letrec(ref bindings, body) => return self.scope("(letrec", bindings, body),
+            ExprKind::Prim(prim, ref args)
+                if let Some((id, args)) = self.program.foreign_call(prim, args) =>
+            {
+                let head = format!("(foreign {}", self.foreign(id));
+                self.out += &head;
+                self.parts(args);
+                return self.out.push(')');
+            }
             ExprKind::Set(var, _) => format!("(set! {}", self.var(var)),
             ExprKind::If(..) => "(if".to_owned(),
             ExprKind::Call(..) => "(call".to_owned(),

@@ -2,8 +2,10 @@
 
 use super::parse::Parser;
 use super::print::Printer;
+use crate::foreign::ForeignId;
+use crate::prim::Effect;
 use crate::ssa::{Callee, Elements, GlobalId, LayoutId, Narrow, Op, Purpose, Test};
-use crate::text::Parsed;
+use crate::text::{self, Parsed};
 use crate::{ConstId, Kinds, Prim, Rep};
 
 macro_rules! operations {
@@ -60,6 +62,7 @@ operations! {
     "count" Count(counter);
     "forget" Forget(layout, field);
     "reuse" Reuse(layout);
+    "foreign" Foreign(function, effect);
 }
 
 /// The operation, and for a coercion its untagged side.
@@ -129,6 +132,24 @@ impl Part for GlobalId {
     }
     fn read(parser: &mut Parser) -> Parsed<Self> {
         parser.globals.read(&mut parser.cursor)
+    }
+}
+
+impl Part for ForeignId {
+    fn write(self, printer: &mut Printer) -> String {
+        printer.foreign(self)
+    }
+    fn read(parser: &mut Parser) -> Parsed<Self> {
+        parser.foreigns.read(&mut parser.cursor)
+    }
+}
+
+impl Part for Effect {
+    fn write(self, _: &mut Printer) -> String {
+        text::write_effect(self).to_owned()
+    }
+    fn read(parser: &mut Parser) -> Parsed<Self> {
+        text::read_effect(&mut parser.cursor)
     }
 }
 

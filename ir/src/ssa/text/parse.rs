@@ -3,6 +3,7 @@
 
 use super::parse_body::Body;
 use super::{FORMAT, VERSION};
+use crate::foreign::ForeignId;
 use crate::ssa::{
     Clause, FuncId, Global, GlobalId, Layout, LayoutId, Narrow, Program, Shape, ShapeId,
 };
@@ -17,13 +18,16 @@ pub(super) struct Parser<'t> {
     pub shapes: Scope<'t, ShapeId>,
     pub layouts: Scope<'t, LayoutId>,
     pub globals: Scope<'t, GlobalId>,
+    pub foreigns: Scope<'t, ForeignId>,
     pub sites: Scope<'t, SiteId>,
     files: Scope<'t, FileId>,
     shared: Scope<'t, ConstId>,
 }
 
-const KEYWORDS: [&str; 9] =
-    ["function", "shape", "layout", "global", "shared", "main", "handler", "file", "site"];
+const KEYWORDS: [&str; 11] = [
+    "function", "shape", "layout", "global", "shared", "main", "handler", "file", "site",
+    "foreign", "name",
+];
 
 pub(super) fn program(name: &str, source: &str) -> Parsed<Program> {
     let mut parser = Parser::new(name, source)?;
@@ -35,6 +39,10 @@ pub(super) fn program(name: &str, source: &str) -> Parsed<Program> {
     parser.lines(starts("shape"), Parser::shape)?;
     parser.lines(starts("layout"), Parser::layout)?;
     parser.lines(starts("global"), Parser::global)?;
+    parser.lines(starts("foreign"), Parser::foreign)?;
+    parser.lines(starts("name"), |parser| {
+        text::read_type_name(&mut parser.cursor, &mut parser.program.type_names)
+    })?;
     parser.each(starts("shared"), |parser| parser.data().declare())?;
     parser.lines(starts("shared"), |parser| parser.data().define())?;
     let function = |parser: &mut Parser| parser.functions.read(&mut parser.cursor);
@@ -59,6 +67,7 @@ impl<'t> Parser<'t> {
             shapes: Scope::new("shape"),
             layouts: Scope::new("layout"),
             globals: Scope::new("global"),
+            foreigns: Scope::new("foreign function"),
             sites: Scope::new("site"),
             files: Scope::new("file"),
             shared: Scope::new("shared constant"),
@@ -235,6 +244,12 @@ impl<'t> Parser<'t> {
         let layout = self.program.layouts.alloc(Layout { shape, fields });
         self.program.narrow_fields[layout] = formats;
         self.layouts.declare(label, span, layout)
+    }
+
+    fn foreign(&mut self) -> Parsed<()> {
+        let (label, span, _) = self.label_and_equals()?;
+        let foreign = text::read_foreign(&mut self.cursor)?;
+        self.foreigns.declare(label, span, self.program.foreigns.alloc(foreign))
     }
 
     fn global(&mut self) -> Parsed<()> {

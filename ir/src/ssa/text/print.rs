@@ -1,6 +1,7 @@
 //! Prints a program: its functions first, so that the tables can hold just what those mention.
 
 use super::{FORMAT, Style, VERSION, print_body};
+use crate::foreign::ForeignId;
 use crate::ssa::{FuncId, GlobalId, LayoutId, Op, Program, ShapeId, ShapeKind, SiteId};
 use crate::text::{self, DatumWriter, Labels, escape};
 use crate::{ConstId, FileId, HashMap, Rep};
@@ -13,6 +14,7 @@ pub(super) struct Printer<'p> {
     shapes: Labels<ShapeId>,
     layouts: Labels<LayoutId>,
     globals: Labels<GlobalId>,
+    foreigns: Labels<ForeignId>,
     files: Labels<FileId>,
     sites: HashMap<SiteId, usize>,
     site_lines: String,
@@ -58,6 +60,7 @@ impl<'p> Printer<'p> {
             shapes: Labels::default(),
             layouts: Labels::default(),
             globals: Labels::default(),
+            foreigns: Labels::default(),
             files: Labels::default(),
             sites: HashMap::default(),
             site_lines: String::new(),
@@ -83,6 +86,10 @@ impl<'p> Printer<'p> {
 
     pub fn global(&mut self, id: GlobalId) -> String {
         self.globals.of(id, &self.program.names[self.program.globals[id].name])
+    }
+
+    pub fn foreign(&mut self, id: ForeignId) -> String {
+        self.foreigns.of(id, &self.program.foreigns[id].symbol)
     }
 
     pub fn literal(&mut self, id: ConstId) -> String {
@@ -135,6 +142,13 @@ impl<'p> Printer<'p> {
         for id in self.globals.met.clone() {
             lines.push(format!("global {}: {}", self.global(id), program.globals[id].rep));
         }
+        for id in self.foreigns.met.clone() {
+            let foreign = text::write_foreign(&program.foreigns[id]);
+            lines.push(format!("foreign {} = {foreign}", self.foreign(id)));
+        }
+        lines.extend(
+            text::write_type_names(&program.type_names).iter().map(|name| format!("name {name}")),
+        );
         let shared = self.data.definitions(&mut |id| shape_label(&mut self.shapes, program, id));
         lines.extend(shared.iter().map(|(label, literal)| format!("shared {label} = {literal}")));
         lines.extend(

@@ -14,6 +14,7 @@ pub(super) fn verify(program: &Program) -> Result<(), String> {
             return Err(format!("a constant procedure has shape {id}, which is no procedure's"));
         }
     }
+    program.foreigns.values().try_for_each(|foreign| foreign.verify())?;
     sites(program)?;
     shapes(program)?;
     layouts(program)?;

@@ -198,7 +198,7 @@ impl Generator<'_> {
                 return self.flow_all(&[all(global)], &results);
             }
             Op::Call(callee) => return self.call(callee, args, &results),
-            Op::Const(_) | Op::Is(..) | Op::CheckRange | Op::Count(_) => {}
+            Op::Const(_) | Op::Is(..) | Op::CheckRange | Op::Count(_) | Op::Foreign(..) => {}
             Op::KeepAlive | Op::RegionStart(_) | Op::Pin => {}
             // These are undone before a pass runs, so only a custom pass can leave one.
             Op::NewInFrame(_) | Op::RegionFree(_) => return self.give_up(args, &results),

@@ -201,6 +201,7 @@ impl<'a> Solver<'a> {
                 let sign = Sign::of_result(prim, &sets, is_one_value);
                 primitive(prim, inst.op == Op::Generic(prim), &sets).with_sign(sign)
             }
+            Op::Foreign(id, _) => Set::atoms(self.program.foreigns[id].result.domain().kinds()),
             Op::RegionFree(_) => return self.connect_all(args, &results),
             Op::New(layout) | Op::NewInFrame(layout) => {
                 let object = self.fixed_object(rule, layout);

@@ -149,6 +149,12 @@ impl Generator<'_> {
                 self.primitive(prim, results, args)
             }
             Op::Prim(prim) => self.primitive(prim, results, args),
+            // C keeps only copies, and what it gives is copied too. An integer is seldom big.
+            Op::Foreign(..) => {
+                for &result in results.iter().filter(|&&it| self.function.rep(it) == Rep::Dyn) {
+                    self.make(result, !self.function.kinds(result).is_within(ATOMS));
+                }
+            }
             Op::Call(callee) => self.call(callee, args, Some(results.to_vec())),
             Op::Is(..) | Op::CheckRange | Op::Count(_) => {}
             Op::KeepAlive | Op::RegionStart(_) | Op::Pin | Op::Forget(..) | Op::Reuse(_) => {}

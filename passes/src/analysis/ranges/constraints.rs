@@ -338,6 +338,11 @@ impl Generator<'_> {
                 self.ranges.values[self.id][inst.results[0]] = Some(self.add(rule));
                 return;
             }
+            (Op::Foreign(id, _), _)
+                if let Some(range) = self.program.foreigns[id].result.range() =>
+            {
+                self.add(Rule::Fixed(Interval::new(*range.start(), *range.end())))
+            }
             (Op::Prim(prim) | Op::Generic(prim), args) => self.primitive(here, prim, args),
             (Op::New(layout) | Op::NewInFrame(layout), fields) => {
                 for (field, &value) in (0..).zip(fields) {

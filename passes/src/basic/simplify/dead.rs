@@ -11,6 +11,7 @@ pub(crate) fn is_droppable(inst: &Inst, function: &Function) -> bool {
         Op::Const(_) | Op::Tag | Op::Untag | Op::Is(..) | Op::GlobalGet(_) => true,
         Op::New(_) | Op::Get(..) | Op::NewVector(_) | Op::MakeVector(_) | Op::VectorGet(_) => true,
         Op::Prim(prim) => prim.info().effect != Effect::Writes,
+        Op::Foreign(_, effect) => effect != Effect::Writes,
         Op::Generic(prim) => {
             let is_valid = |(index, &arg): (usize, &Value)| {
                 function.kinds(arg).is_within(prim.info().param(index).kinds())

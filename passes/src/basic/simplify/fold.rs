@@ -215,6 +215,7 @@ impl Folder<'_> {
         let is_pure = match inst.op.widened() {
             Op::Tag | Op::Untag => true,
             Op::Prim(prim) => prim.info().effect == Effect::Pure,
+            Op::Foreign(_, effect) => effect == Effect::Pure,
             op => self.is_immutable(op),
         };
         let result = *inst.results.first().filter(|_| is_pure)?;

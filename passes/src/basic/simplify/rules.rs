@@ -41,6 +41,7 @@ impl Folder<'_> {
                 Some(constant) => Rewrite::Value(self.constant(constant, rep)),
                 None => self.algebra(prim, args).map_or(Rewrite::Keep, Rewrite::Value),
             },
+            (Op::Foreign(..), _) => self.pass_fixnums_raw(inst),
             (Op::Get(layout, field), &[object]) if self.is_immutable(inst.op) => {
                 match self.definitions.source(object) {
                     Some((Op::New(made), fields)) if made == layout => {
@@ -51,6 +52,17 @@ impl Folder<'_> {
             }
             _ => Rewrite::Keep,
         }
+    }
+
+    /// An integer of 64 bits reaches C tagged only while it may be big.
+    fn pass_fixnums_raw(&mut self, inst: &Inst) -> Rewrite {
+        let mut args = inst.args.clone();
+        for arg in &mut args {
+            if self.function.rep(*arg) == Rep::Dyn && self.type_of(*arg).kinds == Kinds::FIXNUM {
+                *arg = self.untagged(*arg, Rep::Int).unwrap_or(*arg);
+            }
+        }
+        if args == inst.args { Rewrite::Keep } else { Rewrite::Inst(inst.op, args) }
     }
 
     fn fixnum(&self, value: Value) -> Option<i64> {

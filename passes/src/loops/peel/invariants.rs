@@ -54,6 +54,7 @@ pub(crate) fn is_quiet(function: &Function, body: &Body) -> bool {
         Op::Set(..) | Op::VectorSet(_) | Op::GlobalSet(_) => true,
         Op::Prim(Prim::StringSet | Prim::BytevectorSet) => true,
         Op::Prim(prim) => prim.info().effect != Effect::Writes,
+        Op::Foreign(_, effect) => effect == Effect::Pure,
         _ => false,
     })
 }
@@ -173,6 +174,7 @@ impl Invariants {
                 let is_costly = is_length || prim.info().form != Form::Inline;
                 (Invariance::Done, 2 * usize::from(is_costly))
             }
+            Op::Foreign(_, Effect::Pure) => (Invariance::Done, 2),
             _ => match scope.access(at, inst) {
                 Some(load) if !load.is_store && self.keeps_apart(&load, |_| true) => {
                     (Invariance::Done, 1)

@@ -75,6 +75,11 @@ impl Page<'_> {
                 }
             },
             ExprKind::Call(callee, args) => self.list("", &[&[*callee], &args[..]].concat()),
+            ExprKind::Prim(prim, args)
+                if let Some((id, args)) = self.outline.program.foreign_call(*prim, args) =>
+            {
+                self.list(self.outline.program.foreigns[id].symbol.clone(), args)
+            }
             ExprKind::Prim(prim, args) => self.list(symbol(*prim), args),
             ExprKind::Record(id, op, args) => self.list(self.record_operation(*id, *op), args),
             ExprKind::Let(bindings, body)

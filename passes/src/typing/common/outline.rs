@@ -189,7 +189,10 @@ impl<'p> Outline<'p> {
             return Some(&self.program.names[name]);
         }
         match self.kind(expr) {
-            ExprKind::Prim(prim, _) => Some(prim.info().name),
+            ExprKind::Prim(prim, args) => Some(match self.program.foreign_call(*prim, args) {
+                Some((id, _)) => &self.program.foreigns[id].symbol,
+                None => prim.info().name,
+            }),
             ExprKind::Call(callee, _) => match self.kind(*callee) {
                 ExprKind::Var(var) => Some(self.name(*var)),
                 _ => None,

@@ -5,6 +5,7 @@
 use super::term::{Head, Type};
 use crate::analysis::facts::result_kinds;
 use untag_ir::core::{ExprId, ExprKind, Program, RecordId, RecordOp};
+use untag_ir::prim::Domain;
 use untag_ir::{Kinds, Prim};
 
 #[derive(Clone, Debug)]
@@ -20,7 +21,7 @@ pub(crate) fn operation<'e>(
     kind: &'e ExprKind,
 ) -> Option<(Signature, &'e [ExprId])> {
     match kind {
-        ExprKind::Prim(prim, args) => Some((primitive(*prim, args.len()), args)),
+        ExprKind::Prim(prim, args) => Some((primitive(program, *prim, args), args)),
         ExprKind::Record(id, op, args) => Some((record(program, *id, *op), args)),
         _ => None,
     }
@@ -48,10 +49,28 @@ pub(crate) fn base_type(kinds: Kinds) -> Option<Kinds> {
     family.or((kinds.count() == 1 && !kinds.meets(STRUCTURED)).then_some(kinds))
 }
 
-fn primitive(prim: Prim, count: usize) -> Signature {
-    let domains: Vec<Kinds> = (0..count).map(|index| prim.info().param(index).kinds()).collect();
+/// What a primitive asks of the operand at `index`. For a call of C, its declaration says.
+pub(crate) fn domain(program: &Program, prim: Prim, args: &[ExprId], index: usize) -> Domain {
+    match program.foreign_call(prim, args) {
+        Some((id, _)) if index > 0 => program.foreigns[id].params[index - 1].domain(),
+        _ => prim.info().param(index),
+    }
+}
+
+/// What a primitive gives for operands of these kinds.
+pub(crate) fn result(program: &Program, prim: Prim, args: &[ExprId], kinds: &[Kinds]) -> Kinds {
+    match program.foreign_call(prim, args) {
+        Some((id, _)) => program.foreigns[id].result.domain().kinds(),
+        None => result_kinds(prim, kinds),
+    }
+}
+
+fn primitive(program: &Program, prim: Prim, args: &[ExprId]) -> Signature {
+    let count = args.len();
+    let domains: Vec<Kinds> =
+        (0..count).map(|index| domain(program, prim, args, index).kinds()).collect();
     let mut params: Vec<Type> = domains.iter().copied().map(of_kinds).collect();
-    let mut result = of_kinds(result_kinds(prim, &domains));
+    let mut result = of_kinds(result(program, prim, args, &domains));
     let (first, second) = (Type::Var(0), Type::Var(1));
     let pair = Type::Con(Head::Pair, vec![first.clone(), second.clone()]);
     let vector = Type::Con(Head::Vector, vec![first.clone()]);

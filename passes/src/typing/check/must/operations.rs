@@ -5,7 +5,7 @@ use super::contexts::{Arguments, ContextId};
 use super::frame::{Frame, Problem};
 use super::store::{CellId, Shape, vector_shape};
 use super::value::{Object, Value};
-use crate::analysis::facts::result_kinds;
+use crate::typing::common::signature;
 use untag_ir::core::{ExprId, ExprKind, RecordId, RecordOp};
 use untag_ir::prim::{Domain, Form, Sharing};
 use untag_ir::{Constant, Kinds, Prim};
@@ -24,10 +24,11 @@ impl Analysis<'_> {
         let values = self.evaluate_all(frame, args)?;
         let mut step = self.step(frame, site);
         for (index, (arg, value)) in args.iter().zip(&values).enumerate() {
-            if let Some(problem) = self.refusal(prim, index, &values) {
+            let domain = signature::domain(self.outline.program, prim, args, index);
+            if let Some(problem) = self.refusal(prim, domain, index, &values) {
                 return self.fail(frame, site, problem, Some(*arg), value);
             }
-            let kinds = prim.info().param(index).kinds();
+            let kinds = domain.kinds();
             // An integer that is too large is out of range, not of a wrong type.
             let large = if kinds == Kinds::FIXNUM { Kinds::BIGNUM } else { Kinds::NONE };
             if !value.kinds().is_within(kinds | large) {
@@ -45,12 +46,18 @@ impl Analysis<'_> {
             _ => {}
         }
         let kinds: Vec<Kinds> = values.iter().map(Value::kinds).collect();
-        Some(self.fold(prim, &values).unwrap_or_else(|| Value::of(result_kinds(prim, &kinds))))
+        let result = signature::result(self.outline.program, prim, args, &kinds);
+        Some(self.fold(prim, &values).unwrap_or_else(|| Value::of(result)))
     }
 
     /// Why the primitive refuses every value of the operand at `index`.
-    fn refusal(&self, prim: Prim, index: usize, values: &[Value]) -> Option<Problem> {
-        let domain = prim.info().param(index);
+    fn refusal(
+        &self,
+        prim: Prim,
+        domain: Domain,
+        index: usize,
+        values: &[Value],
+    ) -> Option<Problem> {
         if !values[index].kinds().meets(domain.kinds()) {
             return Some(Problem::Kind(domain.kinds()));
         }
