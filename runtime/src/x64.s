@@ -39,8 +39,10 @@
     mov r10, [r11 - {OBJECT_TAG}]
     shr r10, {PAYLOAD_SHIFT}
     lea r10, [8 * r10 + 8 - {FRAMES}]
-2:  movups xmm15, [r11 + r10 + {FRAMES} - {OBJECT_TAG} - 16]
-    movups [rsp + r10 - 16], xmm15
+2:  mov r9, [r11 + r10 + {FRAMES} - {OBJECT_TAG} - 8]
+    mov [rsp + r10 - 8], r9
+    mov r9, [r11 + r10 + {FRAMES} - {OBJECT_TAG} - 16]
+    mov [rsp + r10 - 16], r9
     sub r10, 16
     jnz 2b
 .endm

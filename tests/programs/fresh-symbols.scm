@@ -18,7 +18,7 @@
 (define table (make-hash-table eq?))
 (define dropped-hash (hash-by-identity (fresh "dropped" 1)))
 
-(churn)
+(do ((i 0 (+ i 1))) ((= i 3)) (churn))
 (set! global (fresh "global" 1))
 (set-tag-name! (cadr tags) (fresh "field" 1))
 (vector-set! short 1 (fresh "short" 1))

@@ -127,7 +127,7 @@ pub(crate) fn request_major() {
 /// Says that something which counts towards the heap has grown outside it.
 pub(crate) fn note_growth() {
     if !cfg!(test) {
-        heap().request_major_if_due();
+        heap().collect_soon_if_urgent();
     }
 }
 
@@ -201,12 +201,12 @@ impl Heap {
         let object = object.unwrap_or_else(|| limits::HEAP.refused());
         self.totals.bytes_allocated += bytes as u64;
         self.large_run.add(bytes);
-        self.request_major_if_due();
+        self.collect_soon_if_urgent();
         object
     }
 
-    fn request_major_if_due(&mut self) {
-        if self.policy.is_major_due(self.old_bytes(), stack::depth()) {
+    fn collect_soon_if_urgent(&mut self) {
+        if self.policy.is_major_urgent(self.old_bytes(), stack::depth()) {
             self.request_collection();
         }
     }

@@ -1,5 +1,7 @@
 //! When to collect: how large the nursery is, and how far the old generation may grow.
 
+use crate::pages::HUGE_PAGE;
+
 /// Less is a little faster for some programs, but a region is freed only if it fits.
 const MIN_NURSERY: usize = 8 << 20;
 const MAX_NURSERY: usize = 24 << 20;
@@ -7,6 +9,8 @@ const MAX_NURSERY: usize = 24 << 20;
 const NURSERY_SCALE: usize = 256 << 20;
 /// The old generation grows by at least this much between major collections.
 const MIN_GROWTH: usize = 4 << 20;
+/// What may be made outside the nursery before the first collection.
+const FIRST_GROWTH: usize = 16 << 20;
 
 /// A paranoid program starts by collecting every few objects, and slows down so that it ends.
 const PARANOID_FIRST_NURSERY: usize = 64;
@@ -67,6 +71,13 @@ impl Policy {
             || old_bytes >= self.major_bytes.max(along_with_stack.min(self.heap_limit))
     }
 
+    /// Whether a major collection cannot wait for the nursery to fill. The first waits longer, since
+    /// regions may yet free every large object, and a collection would stop them.
+    pub fn is_major_urgent(&self, old_bytes: usize, stack_bytes: usize) -> bool {
+        let is_early = self.collections == 0 && old_bytes < FIRST_GROWTH.min(self.heap_limit);
+        (self.is_paranoid || !is_early) && self.is_major_due(old_bytes, stack_bytes)
+    }
+
     /// A small nursery stays in the cache, and a large one gives objects time to die. That is of
     /// no use while the program keeps nearly all that it makes.
     pub fn resize_nursery(&mut self, allocated: usize, survived: usize) {
@@ -93,10 +104,10 @@ impl Policy {
         let work = live_bytes + stack_bytes;
         let growth = if self.is_paranoid {
             work / 2 + PARANOID_MIN_GROWTH * self.majors
-        } else if is_building {
-            2 * work + least
         } else {
-            work + least
+            let wanted = live_bytes + least + if is_building { 2 * work } else { work };
+            // Part of a huge page costs as much as all of it.
+            wanted / HUGE_PAGE * HUGE_PAGE - live_bytes
         };
         let room = self.heap_limit.saturating_sub(live_bytes).max(self.heap_limit / 16);
         self.major_bytes = live_bytes + growth.min(room);
