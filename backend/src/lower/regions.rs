@@ -76,7 +76,7 @@ impl Lowering<'_> {
         let start = if has_survivors {
             at.ins().select(is_current, start, end)
         } else {
-            self.choose(is_current, true, |_| start, |this| this.revive(marked, epoch, end))
+            self.choose(is_current, true, |_| start, |this| this.revive(marked))
         };
         let at = &mut self.at();
         let floor = load_at(at, I64, FLOOR);
@@ -84,13 +84,14 @@ impl Lowering<'_> {
     }
 
     /// Every capture makes marks stale, so the call is made only where it may help.
-    fn revive(&mut self, marked: ir::Value, epoch: ir::Value, end: ir::Value) -> ir::Value {
-        let large_epoch = load_at(&mut self.at(), I64, LARGE_EPOCH);
+    fn revive(&mut self, marked: ir::Value) -> ir::Value {
+        let [epoch, large_epoch] =
+            [EPOCH, LARGE_EPOCH].map(|word| load_at(&mut self.at(), I64, word));
         let is_hopeless = self.at().ins().icmp(IntCC::NotEqual, large_epoch, epoch);
         self.choose(
             is_hopeless,
             true,
-            |_| end,
+            |this| this.at().ins().get_pinned_reg(I64),
             |this| this.call_preserving(Routine::Revive, &[marked]),
         )
     }

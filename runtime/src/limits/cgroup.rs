@@ -34,20 +34,14 @@ fn limit_in(root: &Path, mount: &str, groups: &str) -> Option<usize> {
     let top = root.join(mount_point.strip_prefix("/").ok()?);
     // A container may be shown only its own part of the hierarchy.
     let inner = Path::new(group).strip_prefix(shown).ok()?;
-    let limit_of = |folder: &Path| {
-        let read = |name| read(&top.join(folder).join(name));
-        if is_v2 {
-            return read("memory.max")?.trim().parse().ok();
-        }
-        // This one takes in the groups that are out of sight.
-        let inherited = read("memory.stat").and_then(|text| {
-            text.lines()
-                .find_map(|line| line.strip_prefix("hierarchical_memory_limit ")?.parse().ok())
-        });
-        let own = read("memory.limit_in_bytes").and_then(|text| text.trim().parse().ok());
-        own.into_iter().chain(inherited).min()
+    let name = if is_v2 { "memory.max" } else { "memory.limit_in_bytes" };
+    let limit_of = |folder: &Path| read(&top.join(folder).join(name))?.trim().parse().ok();
+    // Version 1 also tells of the groups that are out of sight.
+    let inherited = || {
+        let text = read(&top.join(inner).join("memory.stat"))?;
+        text.lines().find_map(|line| line.strip_prefix("hierarchical_memory_limit ")?.parse().ok())
     };
-    inner.ancestors().filter_map(limit_of).min()
+    inner.ancestors().filter_map(limit_of).chain(if is_v2 { None } else { inherited() }).min()
 }
 
 /// The kernel writes these four characters of a path in octal.
