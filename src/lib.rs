@@ -24,6 +24,8 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+#![deny(missing_docs)]
+
 #[cfg(feature = "backend")]
 mod executable;
 #[cfg(feature = "backend")]

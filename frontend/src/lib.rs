@@ -8,6 +8,8 @@
 //! assert!(output.diagnostics.is_empty() && output.program.is_some());
 //! ```
 
+#![deny(missing_docs)]
+
 mod decode;
 mod expand;
 mod limits;
@@ -20,6 +22,7 @@ use untag_ir::{Diagnostic, Sources};
 
 type Result<T> = std::result::Result<T, Box<Diagnostic>>;
 
+/// How to read. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -33,11 +36,13 @@ pub struct Options {
     pub print_values: bool,
 }
 
+/// What reading gives.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Output {
     /// Every file that a diagnostic can point into.
     pub sources: Sources,
+    /// Errors and warnings.
     pub diagnostics: Vec<Diagnostic>,
     /// `None` exactly when a diagnostic is an error. Its arenas may hold expressions and variables
     /// that its items do not lead to.

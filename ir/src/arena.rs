@@ -5,7 +5,9 @@ use std::ops::{Index, IndexMut};
 
 /// A 32-bit index with a type of its own. Declare one with [`define_id!`](crate::define_id).
 pub trait Id: Copy + Eq + std::hash::Hash {
+    /// The id with this number.
     fn from_index(index: usize) -> Self;
+    /// Its number, from 0.
     fn index(self) -> usize;
 }
 
@@ -74,18 +76,22 @@ impl<I: Id, T> Default for Arena<I, T> {
 }
 
 impl<I: Id, T> Arena<I, T> {
+    /// Adds an item, and gives its id.
     pub fn alloc(&mut self, item: T) -> I {
         self.0.alloc(item)
     }
 
+    /// How many items there are.
     pub fn len(&self) -> usize {
         self.0.len()
     }
 
+    /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
+    /// `None` for an id that is past the end, where indexing panics.
     pub fn get(&self, id: I) -> Option<&T> {
         self.0.get(id)
     }
@@ -95,18 +101,22 @@ impl<I: Id, T> Arena<I, T> {
         (0..self.len()).map(I::from_index)
     }
 
+    /// Each item with its id.
     pub fn iter(&self) -> impl DoubleEndedIterator<Item = (I, &T)> {
         self.0.iter()
     }
 
+    /// As [`Self::iter`], for changing them.
     pub fn iter_mut(&mut self) -> impl DoubleEndedIterator<Item = (I, &mut T)> {
         self.0.iter_mut()
     }
 
+    /// Each item.
     pub fn values(&self) -> impl DoubleEndedIterator<Item = &T> {
         self.iter().map(|(_, item)| item)
     }
 
+    /// As [`Self::values`], for changing them.
     pub fn values_mut(&mut self) -> impl DoubleEndedIterator<Item = &mut T> {
         self.iter_mut().map(|(_, item)| item)
     }
@@ -143,6 +153,7 @@ impl<I: Id, T: Clone + Default> Default for IdMap<I, T> {
 }
 
 impl<I: Id, T: Clone> IdMap<I, T> {
+    /// A table whose default is this.
     pub fn filled(default: T) -> Self {
         Self { entries: Vec::new(), default, key: PhantomData }
     }

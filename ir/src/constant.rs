@@ -3,11 +3,17 @@
 use crate::ssa::ShapeId;
 use crate::{Arena, HashMap, Kinds, Name, Names, define_id};
 
-define_id!(pub ConstId, "c");
+define_id!(
+    /// Names a [`Constant`] of a program.
+    pub ConstId, "c"
+);
 
+/// The largest integer that needs no bignum.
 pub const FIXNUM_MAX: i64 = (1 << 60) - 1;
+/// The least integer that needs no bignum.
 pub const FIXNUM_MIN: i64 = -(1 << 60);
 
+/// A literal.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Constant {
     /// From [`FIXNUM_MIN`] to [`FIXNUM_MAX`].
@@ -16,29 +22,43 @@ pub enum Constant {
     Flonum(u64),
     /// An integer that is no fixnum: its magnitude, least significant word first, with no zero last.
     Bignum {
+        /// Whether it is below zero.
         negative: bool,
+        /// The magnitude.
         words: Vec<u64>,
     },
     /// Exact integers in lowest terms; the denominator is above 1.
     Ratnum(ConstId, ConstId),
     /// Real and imaginary parts: both flonums, or both exact with the second not zero.
     Compnum(ConstId, ConstId),
+    /// True or false.
     Bool(bool),
+    /// A character.
     Char(char),
+    /// A symbol, by its name.
     Symbol(Name),
+    /// The empty list.
     Null,
+    /// The end-of-file object.
     Eof,
+    /// The value of what has no other.
     Unspecified,
+    /// The content of a variable whose definition has not run.
     Undefined,
+    /// A string.
     String(String),
+    /// A bytevector.
     Bytevector(Vec<u8>),
+    /// A car and a cdr.
     Pair(ConstId, ConstId),
+    /// A vector of these elements.
     Vector(Vec<ConstId>),
     /// The one closure of a procedure that captures nothing. Only SSA has these.
     Procedure(ShapeId),
 }
 
 impl Constant {
+    /// The flonum with this value.
     pub fn flonum(value: f64) -> Constant {
         Constant::Flonum(value.to_bits())
     }
@@ -48,6 +68,7 @@ impl Constant {
         (FIXNUM_MIN..=FIXNUM_MAX).contains(&value).then_some(Constant::Fixnum(value))
     }
 
+    /// Its one kind.
     pub fn kind(&self) -> Kinds {
         match self {
             Constant::Fixnum(_) => Kinds::FIXNUM,
@@ -107,6 +128,7 @@ pub struct Constants {
 }
 
 impl Constants {
+    /// Gives an atom the id of an equal one, if there is one, and anything else a new id.
     pub fn add(&mut self, constant: Constant) -> ConstId {
         if constant.is_mutable() {
             return self.all.alloc(constant);
@@ -120,10 +142,12 @@ impl Constants {
         self.all[id] = constant;
     }
 
+    /// `None` for an id that does not exist, where indexing panics.
     pub fn get(&self, id: ConstId) -> Option<&Constant> {
         self.all.get(id)
     }
 
+    /// Each constant with its id.
     pub fn iter(&self) -> impl Iterator<Item = (ConstId, &Constant)> {
         self.all.iter()
     }

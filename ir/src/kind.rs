@@ -10,7 +10,11 @@ pub struct Kinds(u32);
 macro_rules! kinds {
     ($($(#[$doc:meta])* $name:ident = $bits:expr, $word:literal, $phrase:literal;)*) => {
         impl Kinds {
-            $($(#[$doc])* pub const $name: Kinds = Kinds($bits);)*
+            $(
+                #[doc = concat!("`", $word, "`: ", $phrase, ".")]
+                $(#[$doc])*
+                pub const $name: Kinds = Kinds($bits);
+            )*
 
             /// Each set with a name, as a word and as a phrase. Larger sets come first.
             const NAMED: &[(Kinds, &str, &str)] = &[$((Self::$name, $word, $phrase)),*];
@@ -51,6 +55,7 @@ kinds! {
 }
 
 impl Kinds {
+    /// The empty set: what code that never runs gives.
     pub const NONE: Kinds = Kinds(0);
     /// Kinds with a single member, so that `eq` with one is a test of kind.
     pub const SINGLETON: Kinds = Kinds(0b11 << 5 | 0b1111 << 9);
@@ -61,22 +66,27 @@ impl Kinds {
     /// Kinds for which `eqv` is more than `eq`.
     pub const HEAP_NUMBER: Kinds = Self::BIGNUM.or(Self::RATNUM).or(Self::COMPNUM);
 
+    /// The union, as `|` gives it, for constants.
     pub const fn or(self, other: Kinds) -> Kinds {
         Kinds(self.0 | other.0)
     }
 
+    /// Whether it has no member.
     pub const fn is_empty(self) -> bool {
         self.0 == 0
     }
 
+    /// Whether `other` has each of its members.
     pub const fn is_within(self, other: Kinds) -> bool {
         self.0 & !other.0 == 0
     }
 
+    /// Whether the two have a member in common.
     pub const fn meets(self, other: Kinds) -> bool {
         self.0 & other.0 != 0
     }
 
+    /// How many members it has.
     pub const fn count(self) -> u32 {
         self.0.count_ones()
     }
@@ -178,21 +188,33 @@ impl BitAndAssign for Kinds {
 /// value, because the collector reads them and addressing hides them, so their coercions are free.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Rep {
+    /// Tagged: any value.
     Dyn,
     /// A 64-bit integer within the range of fixnums.
     Int,
+    /// A double.
     Float,
+    /// True or false.
     Bool,
     /// A Unicode scalar value.
     Char,
+    /// A symbol.
     Symbol,
+    /// A pair.
     Pair,
+    /// A vector.
     Vector,
+    /// A string.
     String,
+    /// A bytevector.
     Bytevector,
+    /// A closure.
     Procedure,
+    /// A record of any type.
     Record,
+    /// The home of an assigned variable.
     Cell,
+    /// A captured stack.
     Continuation,
 }
 
@@ -214,10 +236,12 @@ impl Rep {
         (Rep::Continuation, "continuation", Kinds::CONTINUATION),
     ];
 
+    /// As the text form spells it.
     pub const fn name(self) -> &'static str {
         Self::TABLE[self as usize].1
     }
 
+    /// Reads what [`Self::name`] gives.
     pub fn from_name(name: &str) -> Option<Rep> {
         Self::TABLE.iter().find(|row| row.1 == name).map(|row| row.0)
     }

@@ -4,6 +4,8 @@
 //! it. [`ssa`] has explicit closures, checks and representations; the optimiser and the backend
 //! work on it. Both use the primitives of [`prim`].
 
+#![deny(missing_docs)]
+
 pub mod arena;
 pub mod constant;
 pub mod core;

@@ -8,6 +8,7 @@ define_id!(
     pub Name, "n"
 );
 
+/// The strings of a program. Equal strings have equal names.
 #[derive(Clone, Debug, Default)]
 pub struct Names {
     texts: Arena<Name, Arc<str>>,
@@ -15,6 +16,7 @@ pub struct Names {
 }
 
 impl Names {
+    /// The name of a string, which is added if it is new.
     pub fn intern(&mut self, text: &str) -> Name {
         if let Some(&name) = self.by_text.get(text) {
             return name;
@@ -25,6 +27,7 @@ impl Names {
         name
     }
 
+    /// `None` for a name that does not exist, where indexing panics.
     pub fn get(&self, name: Name) -> Option<&str> {
         self.texts.get(name).map(|text| &**text)
     }

@@ -2,21 +2,30 @@
 
 use crate::{Arena, define_id};
 
-define_id!(pub FileId, "file");
+define_id!(
+    /// Names a [`SourceFile`] of a program.
+    pub FileId, "file"
+);
 
+/// The files of a program.
 pub type Sources = Arena<FileId, SourceFile>;
 
 /// A range of bytes in a file's text.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
+    /// The file.
     pub file: FileId,
+    /// The first byte.
     pub start: u32,
+    /// The byte after the last.
     pub end: u32,
 }
 
+/// A file's name and text.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct SourceFile {
+    /// What messages call it.
     pub name: String,
     /// Part of the language's own library. Errors are reported at the user's call instead.
     pub is_library: bool,
@@ -41,6 +50,7 @@ impl SourceFile {
         Self { name: name.into(), is_library, text: text.into(), line_starts, continuation_bytes }
     }
 
+    /// Empty for a file that IR text declares.
     pub fn text(&self) -> &str {
         &self.text
     }

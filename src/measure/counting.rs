@@ -16,7 +16,9 @@ use std::process::Output;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Comparison {
+    /// At `-O1`.
     pub baseline: Profile,
+    /// At `-O2`.
     pub optimized: Profile,
     /// Adds up to the difference between the two. In the order of the pipeline.
     pub credits: Vec<Credit>,

@@ -18,12 +18,15 @@ use serde::Serialize;
 pub struct Credit {
     /// `None` for what changed at places that no pass touched, or at no place, such as boxed floats.
     pub pass: Option<String>,
+    /// The type tests that the program did not write.
     pub checks: i64,
     /// The type predicates that the program wrote.
     pub tests: i64,
     /// Insertions and removals together.
     pub tags: i64,
+    /// Checks of indices and other ranges.
     pub bounds: i64,
+    /// Tests for overflow.
     pub overflow: i64,
     /// Those that no longer reach the collector.
     pub bytes: i64,

@@ -14,13 +14,18 @@ use crate::passes::Category;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub enum Subject {
+    /// A test of a type or of a number of arguments.
     TypeCheck,
+    /// A check of an index or of another range.
     BoundsCheck,
+    /// A test of whether a result is a fixnum.
     OverflowCheck,
+    /// The making of an object.
     Allocation,
 }
 
 impl Subject {
+    /// In words, such as "type check".
     pub fn name(self) -> &'static str {
         match self {
             Subject::TypeCheck => "type check",

@@ -46,11 +46,13 @@ struct State {
 pub(super) struct Feeding(Arc<Recording>);
 
 impl Input {
+    /// These bytes, and then the end.
     pub fn bytes(bytes: impl Into<Vec<u8>>) -> Input {
         let state = Mutex::new(State { bytes: bytes.into(), has_ended: true, ..State::default() });
         Input(Source::Recorded(Arc::new(Recording { state, changed: Condvar::new() })))
     }
 
+    /// The contents of a file.
     pub fn file(path: impl Into<PathBuf>) -> Input {
         Input(Source::File(path.into()))
     }

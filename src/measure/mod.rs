@@ -31,6 +31,7 @@ mod building;
 mod census;
 mod counting;
 mod credit;
+#[expect(missing_docs)]
 mod findings;
 mod history;
 mod input;
@@ -64,6 +65,7 @@ use std::time::Duration;
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
+    /// The passes, the backend and what is linked.
     pub build: crate::Options,
     /// Every run gets the same.
     pub input: Input,
@@ -76,6 +78,7 @@ pub struct Options {
 pub enum Event<'a> {
     /// The build with this name begins.
     Building(&'a str),
+    /// Lowering or a pass has ended.
     Stage(&'a Stage<'a>),
     /// An analysis went past its budget.
     Note(&'a str),
@@ -89,9 +92,11 @@ pub enum Event<'a> {
 
 type Observer<'a> = &'a mut dyn FnMut(&Event);
 
+/// Why nothing was measured.
 #[derive(Debug)]
 #[non_exhaustive]
 pub enum Error {
+    /// The program could not be built.
     Build(crate::Error),
     /// Something could not be started, read or written.
     System(String),

@@ -23,12 +23,15 @@ pub struct Totals {
     pub untags: u64,
     /// Tags put on or taken off pointers and symbols, which takes no machine instruction.
     pub free_coercions: u64,
+    /// Checks of indices and other ranges.
     pub bounds: u64,
+    /// Tests for overflow.
     pub overflow: u64,
     /// From the heap or a region.
     pub bytes_allocated: u64,
     /// Of those, bytes given back with no collection.
     pub bytes_freed_statically: u64,
+    /// Minor and full ones together.
     pub collections: u64,
 }
 
@@ -38,6 +41,7 @@ impl Totals {
         self.checks + self.tests
     }
 
+    /// Those allocated and not freed statically.
     pub fn bytes_left_to_collector(&self) -> u64 {
         self.bytes_allocated.saturating_sub(self.bytes_freed_statically)
     }
@@ -47,20 +51,29 @@ impl Totals {
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Line {
+    /// The name of its file.
     pub file: String,
+    /// From 1.
     pub line: u32,
+    /// The named procedure that it is in.
     pub procedure: Option<String>,
+    /// Whether the file is a library's.
     pub is_library: bool,
+    /// The line itself.
     pub text: String,
+    /// Checks executed, or bytes allocated.
     pub count: u64,
     /// Why the checks or allocations stayed, the most frequent first.
     pub reasons: Vec<Reason>,
 }
 
+/// Why some of a line's checks or allocations stayed.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Reason {
+    /// In words.
     pub reason: String,
+    /// How much of the line's count it explains.
     pub count: u64,
 }
 
@@ -68,7 +81,9 @@ pub struct Reason {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Profile {
+    /// What it printed, and how it ended.
     pub output: Output,
+    /// Over the whole run.
     pub totals: Totals,
     /// The hottest first.
     pub checks: Vec<Line>,

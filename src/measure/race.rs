@@ -15,6 +15,7 @@ use std::path::PathBuf;
 use std::process::{ExitStatus, Output};
 use std::time::{Duration, Instant};
 
+/// Something to time.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Entrant {
@@ -59,6 +60,7 @@ pub struct Sample {
     pub seconds: Vec<f64>,
     /// The peak of resident memory in each run.
     pub peak_bytes: Vec<f64>,
+    /// For one of our builds, if the schedule takes it.
     pub cost: Option<Cost>,
     /// How another system failed, or how its output differs from the first entrant's. One that
     /// failed has no runs.

@@ -43,6 +43,7 @@ impl Ratio {
         (!terms.is_empty()).then(|| Ratio { log: Mean::weighted_sum(&terms) })
     }
 
+    /// The middle of its interval, on a scale of logarithms.
     pub fn estimate(&self) -> f64 {
         self.log.value.exp()
     }

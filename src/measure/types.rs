@@ -15,8 +15,11 @@ const DO_LOOP: &str = "do";
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Typed {
+    /// Where it is defined.
     pub span: Span,
+    /// Its name in the source.
     pub name: String,
+    /// In the notation of complete inference.
     pub ty: String,
 }
 

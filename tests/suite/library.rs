@@ -1,8 +1,12 @@
 //! The public API, as another front end uses it.
 
 use untag::ir::core::{self, Builder, ExprId, RecordOp};
-use untag::ir::ssa::{self, FuncId, Value};
-use untag::ir::{Constant, Id, Kinds, Prim};
+use untag::ir::ssa::{self, Callee, FuncId, Op, Terminator, Value};
+use untag::ir::{Constant, Diagnostic, Id, Kinds, Prim};
+use untag::passes::edit::{
+    Substitution, for_each_function, inline_call, rewrite_insts, with_function,
+};
+use untag::passes::graph::{CallGraph, CallSite, Definitions};
 use untag::passes::query::{Analysis, Lifetime, Placement};
 use untag::passes::systems::{self, System};
 use untag::passes::{self, CustomPass, Error, Level, Options, PASSES, Pass, check};
@@ -121,4 +125,105 @@ fn answers_hold_once_an_object_is_in_the_frame() {
     assert_eq!(analysis.allocations()[0].placement, Placement::Frame);
     let (id, _) = program.live_functions().find(|f| &program.names[f.1.name] == "first").unwrap();
     assert_eq!(analysis.results(id), Ok(vec![Kinds::SYMBOL]));
+}
+
+fn scheme(source: &str, level: Level) -> ssa::Program {
+    let read = untag::frontend::read_source("a.scm", source.as_bytes(), &Default::default());
+    passes::lower(&read.program.unwrap(), &Options::new(level)).unwrap()
+}
+
+fn named(program: &ssa::Program, name: &str) -> FuncId {
+    program.live_functions().find(|it| &program.names[it.1.name] == name).unwrap().0
+}
+
+#[test]
+fn a_custom_pass_may_refuse_and_may_run_last() {
+    let mut options = Options::default();
+    options.custom.push(CustomPass::new("last", CustomPass::END, |_| {}));
+    let mut stages = Vec::new();
+    passes::optimize(&mut lowered(&empty()), &options, &mut |name, _| stages.push(name.to_owned()))
+        .unwrap();
+    assert_eq!(stages.iter().position(|name| name == "last"), Some(stages.len() - 1));
+
+    options
+        .custom
+        .push(CustomPass::fallible("picky", "inline", |_| Err(Diagnostic::error("too plain"))));
+    let error = passes::optimize(&mut lowered(&empty()), &options, &mut |_, _| {}).unwrap_err();
+    assert_eq!(error.to_string(), "`picky` failed: too plain");
+}
+
+#[test]
+fn a_custom_pass_has_the_tools_of_the_others() {
+    let mut program =
+        scheme("(define (same x) (+ x 0)) (define (f y) (same (same y))) (f (f 1))", Level::O1);
+    let (same, f) = (named(&program, "same"), named(&program, "f"));
+    let graph = CallGraph::new(&program);
+    assert!(
+        graph.call_count(same) == 2
+            && graph.knows_all_callers(same)
+            && !graph.is_recursive(&program, f)
+    );
+    with_function(&mut program, f, |program, function| {
+        for call in CallSite::all(function) {
+            inline_call(function, call, &program.functions[call.callee], &mut program.sites);
+        }
+    });
+    for_each_function(&mut program, |program, _, function| {
+        let (definitions, mut substitution) = (Definitions::new(function), Substitution::default());
+        let zero = program.constants.add(Constant::Fixnum(0));
+        rewrite_insts(function, &mut program.constants, |builder, inst| match inst.op {
+            Op::Generic(Prim::Add) if definitions.constant(inst.args[1]) == Some(zero) => {
+                builder.effect(Op::Check(ssa::Test::Kinds(Kinds::NUMBER)), &inst.args[..1]);
+                substitution.replace(inst.results[0], inst.args[0]);
+            }
+            _ => builder.push(inst),
+        });
+        substitution.apply(function);
+    });
+    ssa::verify(&program).unwrap();
+    let ops: Vec<Op> = program.functions[f]
+        .insts()
+        .map(|inst| inst.op)
+        .filter(|op| !matches!(op, Op::Const(_)))
+        .collect();
+    assert_eq!(ops, [Op::Check(ssa::Test::Kinds(Kinds::NUMBER)); 2]);
+}
+
+#[test]
+fn an_unknown_span_does_not_read_as_safe() {
+    let b = Builder::new("a", "car(cons(1, 2))");
+    b.run(b.at(0..15, b.prim(Prim::Car, [b.prim(Prim::Cons, [b.integer(1), b.integer(2)])])));
+    let (exact, off) = (b.span(0..15), b.span(0..14));
+    let mut program = lowered(&b.finish().unwrap());
+    for checks in [1, 0] {
+        let analysis = Analysis::new(&program).unwrap();
+        assert!(analysis.knows(exact) && !analysis.can_fail(exact));
+        assert!(!analysis.knows(off) && analysis.can_fail(off));
+        assert_eq!(analysis.checks().len(), checks);
+        passes::optimize(&mut program, &Options::default(), &mut |_, _| {}).unwrap();
+    }
+}
+
+#[test]
+fn callees_and_aliases_are_found() {
+    let source = "(define (one x) 1) (define (two x) 2) (define (other x) 3)
+                  (define (use f a b c) (f a))
+                  (define p (cons 1 2))
+                  (use one p p (cons other 4)) (use two p p 5)";
+    let program = scheme(source, Level::O1);
+    let (analysis, user) = (Analysis::new(&program).unwrap(), named(&program, "use"));
+    let function = &program.functions[user];
+    let mut blocks = function.blocks.iter();
+    let (block, data) =
+        blocks.find(|it| matches!(it.1.end, Terminator::TailCall(Callee::Closure, _))).unwrap();
+    let mut expected = [named(&program, "one"), named(&program, "two")];
+    expected.sort();
+    assert_eq!(analysis.callees(user, block, data.insts.len()), Ok(expected.into()));
+    assert!(
+        analysis.callees(user, block, 0).is_err() && analysis.callees(user, block, 99).is_err()
+    );
+
+    let &[.., f, a, b, c] = function.params() else { panic!("`use` has four parameters") };
+    let may_alias = |other| analysis.may_alias((user, a), (user, other)).unwrap();
+    assert_eq!([b, c, f].map(may_alias), [true, false, false]);
 }

@@ -1,6 +1,7 @@
 //! Tests of the whole compiler. `docs/testing.md` says how to add to them and how to run them longer.
 
 mod benches;
+mod builder;
 mod cli;
 mod gains;
 mod library;

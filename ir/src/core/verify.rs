@@ -7,6 +7,7 @@ use crate::{Diagnostic, IdMap, Kinds, Name, Prim, Span, recurse};
 
 type Checked = Result<(), Diagnostic>;
 
+/// Gives the first invariant that a program breaks.
 pub fn verify(program: &Program) -> Result<(), Diagnostic> {
     program.constants.verify(&program.names).map_err(Diagnostic::error)?;
     if program.constants.iter().any(|(_, constant)| constant.kind() == Kinds::PROCEDURE) {

@@ -12,20 +12,28 @@ pub use table::Prim;
 
 use crate::{Kinds, Rep};
 
+/// A row of the primitive table.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct PrimInfo {
+    /// What errors and the text forms call it.
     pub name: &'static str,
+    /// The domain of each operand, or `[Many]`.
     pub params: &'static [Domain],
+    /// The domain of its result.
     pub result: Domain,
+    /// Whether it may be shared or dropped.
     pub effect: Effect,
+    /// What it does with objects.
     pub sharing: Sharing,
+    /// What it becomes in SSA.
     pub form: Form,
 }
 
 /// The values that an operand or a result ranges over, and how they are held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Domain {
+    /// Untagged: all that this representation holds.
     Raw(Rep),
     /// Tagged. As a result, the empty set says that the primitive does not return.
     Among(Kinds),
@@ -37,6 +45,7 @@ pub enum Domain {
     Many,
 }
 
+/// How freely the passes may treat an operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Effect {
     /// Equal operands give an `eq` result, so the operation may be shared or dropped.
@@ -85,6 +94,7 @@ pub enum Form {
 }
 
 impl Domain {
+    /// How SSA holds its values.
     pub const fn rep(self) -> Rep {
         match self {
             Domain::Raw(rep) => rep,
@@ -93,6 +103,7 @@ impl Domain {
         }
     }
 
+    /// The kinds of its values.
     pub const fn kinds(self) -> Kinds {
         match self {
             Domain::Among(kinds) => kinds,
@@ -102,6 +113,7 @@ impl Domain {
 }
 
 impl PrimInfo {
+    /// Whether it takes this many operands.
     pub fn takes(&self, count: usize) -> bool {
         self.params == [Domain::Many] || self.params.len() == count
     }
@@ -119,6 +131,7 @@ impl PrimInfo {
 }
 
 impl Prim {
+    /// The primitive with this name in the text forms.
     pub fn from_name(name: &str) -> Option<Prim> {
         Self::ALL.iter().copied().find(|prim| prim.info().name == name)
     }

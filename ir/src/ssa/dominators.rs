@@ -9,6 +9,7 @@ use crate::IdMap;
 use smallvec::SmallVec;
 use std::mem::replace;
 
+/// The dominator tree of a function, as it was when this was made.
 #[derive(Clone, Debug)]
 pub struct Dominators {
     order: Vec<BlockId>,
@@ -28,6 +29,7 @@ struct Node {
 }
 
 impl Dominators {
+    /// The caller owes a function that has blocks.
     pub fn new(function: &Function) -> Dominators {
         let order = function.reverse_postorder();
         let mut nodes: IdMap<BlockId, Node> = IdMap::default();
@@ -73,6 +75,7 @@ impl Dominators {
         &self.children[first_child as usize..][..child_count as usize]
     }
 
+    /// Whether the entry leads to the block.
     pub fn is_reachable(&self, block: BlockId) -> bool {
         self.nodes[block].size > 0
     }

@@ -4,22 +4,34 @@ use super::{Inst, SiteId, Terminator};
 use crate::{Arena, Id, IdMap, Kinds, Name, Rep, define_id};
 use smallvec::SmallVec;
 
-define_id!(pub Value, "v");
-define_id!(pub BlockId, "b");
+define_id!(
+    /// Names a parameter or a result within one function.
+    pub Value, "v"
+);
+define_id!(
+    /// Names a [`Block`] within one function.
+    pub BlockId, "b"
+);
 
+/// What is known of a [`Value`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct ValueData {
+    /// How it is held.
     pub rep: Rep,
     /// Every kind that the value can have where it is defined, as far as analyses have shown.
     pub kinds: Kinds,
 }
 
+/// Instructions that run one after another.
 #[derive(Clone, Debug, Hash)]
 #[non_exhaustive]
 pub struct Block {
+    /// Each jump here gives them values.
     pub params: Vec<Value>,
+    /// In order.
     pub insts: Vec<Inst>,
+    /// Where control goes next.
     pub end: Terminator,
     /// The site of `end`.
     pub site: SiteId,
@@ -27,12 +39,15 @@ pub struct Block {
     pub is_cold: bool,
 }
 
+/// A graph of blocks, with the values that they define.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Function {
+    /// What listings and profiles call it.
     pub name: Name,
     /// At most [`Function::MAX_RESULTS`].
     pub returns: Vec<Rep>,
+    /// Every value, whether or not anything still defines it.
     pub values: Arena<Value, ValueData>,
     /// The first is the entry, and its parameters are the function's.
     pub blocks: Arena<BlockId, Block>,
@@ -52,30 +67,36 @@ impl Function {
     /// As many results as fit in registers.
     pub const MAX_RESULTS: usize = 6;
 
+    /// A function with no blocks yet.
     pub fn new(name: Name, returns: Vec<Rep>) -> Function {
         Function { name, returns, values: Arena::default(), blocks: Arena::default() }
     }
 
+    /// The block where every function starts.
     #[inline]
     pub fn entry() -> BlockId {
         BlockId::from_index(0)
     }
 
+    /// Whether it has no blocks.
     #[inline]
     pub fn is_removed(&self) -> bool {
         self.blocks.is_empty()
     }
 
+    /// Those of the entry. The caller owes a function that has one.
     #[inline]
     pub fn params(&self) -> &[Value] {
         &self.blocks[Self::entry()].params
     }
 
+    /// How a value is held.
     #[inline]
     pub fn rep(&self, value: Value) -> Rep {
         self.values[value].rep
     }
 
+    /// What a value can be, as far as analyses have shown.
     #[inline]
     pub fn kinds(&self, value: Value) -> Kinds {
         self.values[value].kinds
@@ -99,10 +120,12 @@ impl Function {
         })
     }
 
+    /// The instructions of all blocks, reachable or not.
     pub fn insts(&self) -> impl Iterator<Item = &Inst> {
         self.blocks.values().flat_map(|block| &block.insts)
     }
 
+    /// Finds them in linear time.
     pub fn predecessors(&self) -> Predecessors {
         let mut predecessors = Predecessors::default();
         for block in self.reverse_postorder() {

@@ -8,16 +8,23 @@ use crate::prim::Effect;
 use crate::{ConstId, Kinds, Name, Prim, Rep};
 use smallvec::SmallVec;
 
+/// Operands or results.
 pub type Values = SmallVec<[Value; 4]>;
 
+/// An instruction.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Inst {
+    /// What it does.
     pub op: Op,
+    /// Its operands.
     pub args: Values,
+    /// The values that it defines.
     pub results: Values,
+    /// Where it came from.
     pub site: SiteId,
 }
 
+/// What an instruction does. `T` is any untagged representation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Op {
@@ -67,8 +74,11 @@ pub enum Op {
     NarrowSet(Narrow),
     /// `vector -> int`. The length of a narrow vector, of any format.
     NarrowLength,
+    /// `-> value`.
     GlobalGet(GlobalId),
+    /// `value ->`.
     GlobalSet(GlobalId),
+    /// As the callee says.
     Call(Callee),
     /// Marks the heap's allocation point in the function's mark with this number.
     RegionStart(u32),
@@ -90,8 +100,10 @@ pub enum Op {
     Foreign(ForeignId, Effect),
 }
 
+/// What a type test asks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Test {
+    /// A value of one of these kinds.
     Kinds(Kinds),
     /// A record of this type, or a closure of this lambda.
     Shape(ShapeId),
@@ -111,11 +123,15 @@ pub enum Purpose {
 /// How a vector stores its elements. Its header says so too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Elements {
+    /// Tagged.
     Dyn,
+    /// As plain integers.
     Int,
+    /// As doubles.
     Float,
 }
 
+/// Whom a call enters, and how.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Callee {
     /// The function's parameters and results.
@@ -131,19 +147,24 @@ pub enum Callee {
     WithContinuation,
 }
 
+/// How a block ends.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Terminator {
+    /// With an argument for each of the target's parameters.
     Jump(BlockId, Values),
     /// On a `bool`: where to go when it is true, and when it is false.
     Branch(Value, BlockId, BlockId),
     /// On a `dyn`, `int`, `char` or `symbol`: distinct immediate constants, and the default.
     Switch(Value, Vec<(ConstId, BlockId)>, BlockId),
+    /// With the function's results.
     Return(Values),
+    /// A call that takes this function's place.
     TailCall(Callee, Values),
     /// `continuation, dyn`.
     Resume([Value; 2]),
     /// A failure with this message, and perhaps an offending `dyn`.
     Fail(Name, Option<Value>),
+    /// Control never gets here.
     Unreachable,
 }
 
@@ -163,12 +184,14 @@ impl Op {
 }
 
 impl Inst {
+    /// Copies the operands and the results.
     pub fn new(op: Op, args: &[Value], results: &[Value], site: SiteId) -> Inst {
         Inst { op, args: Values::from_slice(args), results: Values::from_slice(results), site }
     }
 }
 
 impl Elements {
+    /// How an element is held.
     pub const fn rep(self) -> Rep {
         match self {
             Elements::Dyn => Rep::Dyn,
@@ -179,6 +202,7 @@ impl Elements {
 }
 
 impl Terminator {
+    /// Its operands.
     #[inline]
     pub fn args(&self) -> &[Value] {
         match self {
@@ -194,6 +218,7 @@ impl Terminator {
         }
     }
 
+    /// As [`Self::args`], for changing them.
     #[inline]
     pub fn args_mut(&mut self) -> &mut [Value] {
         match self {
@@ -209,6 +234,7 @@ impl Terminator {
         }
     }
 
+    /// The blocks that it can go to, with repeats.
     #[inline]
     pub fn successors(&self) -> SmallVec<[BlockId; 4]> {
         match self {
@@ -223,6 +249,7 @@ impl Terminator {
         }
     }
 
+    /// As [`Self::successors`], for changing them.
     pub fn for_each_successor_mut(&mut self, mut visit: impl FnMut(&mut BlockId)) {
         match self {
             Terminator::Jump(target, _) => visit(target),

@@ -6,6 +6,7 @@
 use super::{BlockId, Function, Op, Value};
 use crate::IdMap;
 
+/// The values that are live on entry to each block of a function.
 #[derive(Clone, Debug, Default)]
 pub struct Live {
     on_entry: IdMap<BlockId, Vec<Value>>,
@@ -50,6 +51,7 @@ impl Live {
         &self.on_entry[block]
     }
 
+    /// Whether the block receives the value.
     pub fn is_live_on_entry(&self, value: Value, block: BlockId) -> bool {
         self.on_entry[block].binary_search(&value).is_ok()
     }

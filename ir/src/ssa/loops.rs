@@ -9,9 +9,11 @@ use crate::IdMap;
 /// Deeper nests count as this deep, which bounds the cost.
 const MAX_DEPTH: u32 = 16;
 
+/// Blocks that lead back to one of them.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Loop {
+    /// Where each turn starts.
     pub header: BlockId,
     /// The blocks that jump back to the header.
     pub latches: Vec<BlockId>,
@@ -21,6 +23,7 @@ pub struct Loop {
     pub is_natural: bool,
 }
 
+/// The loops of a function, as it was when this was made.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Loops {
@@ -33,6 +36,7 @@ pub struct Loops {
 }
 
 impl Loops {
+    /// The caller owes a function that has blocks.
     pub fn new(function: &Function) -> Loops {
         let (order, predecessors) = (function.reverse_postorder(), function.predecessors());
         let mut position: IdMap<BlockId, usize> = IdMap::default();

@@ -36,23 +36,37 @@ use crate::failure::TypeNames;
 use crate::foreign::{Foreign, ForeignId};
 use crate::{Arena, Constants, Id, IdMap, Name, Names, Rep, Sources, define_id};
 
-define_id!(pub FuncId, "f");
-define_id!(pub GlobalId, "g");
+define_id!(
+    /// Names a [`Function`] of a program.
+    pub FuncId, "f"
+);
+define_id!(
+    /// Names a [`Global`] of a program.
+    pub GlobalId, "g"
+);
 
+/// A whole program, with the tables that its ids index.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Program {
+    /// The files that sites point into.
     pub sources: Sources,
+    /// Identifiers, symbols and messages.
     pub names: Names,
+    /// Literals.
     pub constants: Constants,
+    /// Where instructions came from.
     pub sites: Sites,
+    /// The types of records, the lambdas, the pair and the cell.
     pub shapes: Arena<ShapeId, Shape>,
     /// For a record's shape, the names of its first fields, which printing shows. If a record of
     /// the shape can be printed, all of them have one layout, which has every field.
     pub printed_fields: IdMap<ShapeId, Vec<Name>>,
+    /// The ways in which those are stored.
     pub layouts: Arena<LayoutId, Layout>,
     /// For each field of a layout, how it is stored if in less than a word. It may be empty.
     pub narrow_fields: IdMap<LayoutId, Vec<Option<Narrow>>>,
+    /// The top-level variables.
     pub globals: Arena<GlobalId, Global>,
     /// A function that was removed keeps its id and has no blocks.
     pub functions: Arena<FuncId, Function>,
@@ -70,7 +84,9 @@ pub struct Program {
 /// A top-level variable. It is set before it is read.
 #[derive(Clone, Debug)]
 pub struct Global {
+    /// Its name in the source.
     pub name: Name,
+    /// How it is held.
     pub rep: Rep,
 }
 
@@ -101,10 +117,12 @@ impl Program {
         }
     }
 
+    /// The layout of plain pairs, which every program has.
     pub fn pair_layout() -> LayoutId {
         LayoutId::from_index(0)
     }
 
+    /// The functions that have not been removed.
     pub fn live_functions(&self) -> impl Iterator<Item = (FuncId, &Function)> {
         self.functions.iter().filter(|(_, function)| !function.is_removed())
     }

@@ -6,12 +6,19 @@
 
 use crate::{Arena, HashMap, Name, Span, define_id};
 
-define_id!(pub SiteId, "@");
+define_id!(
+    /// Names a [`Site`] of a program.
+    pub SiteId, "@"
+);
 
+/// A place in the source, and the calls that it was inlined at.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Site {
+    /// Its bytes.
     pub span: Span,
+    /// From 1.
     pub line: u32,
+    /// In characters, from 1.
     pub column: u32,
     /// What an error here calls the operation.
     pub operation: Option<Name>,
@@ -23,6 +30,7 @@ pub struct Site {
     pub is_tail: bool,
 }
 
+/// The sites of a program. Equal sites have equal ids.
 #[derive(Clone, Debug, Default)]
 pub struct Sites {
     all: Arena<SiteId, Site>,
@@ -30,10 +38,12 @@ pub struct Sites {
 }
 
 impl Sites {
+    /// The id of a site, which is added if it is new.
     pub fn add(&mut self, site: Site) -> SiteId {
         *self.interned.entry(site).or_insert_with(|| self.all.alloc(site))
     }
 
+    /// `None` for an id that does not exist, where indexing panics.
     pub fn get(&self, id: SiteId) -> Option<&Site> {
         self.all.get(id)
     }

@@ -4,7 +4,10 @@ use crate::memory::unplace;
 use crate::support::error::Error;
 use std::fmt;
 use std::sync::Arc;
+use untag_ir::Diagnostic;
 use untag_ir::ssa::{self, Program};
+
+type Run = dyn Fn(&mut Program) -> Result<(), Diagnostic> + Send + Sync;
 
 /// A pass of one's own, for [`Options::custom`](crate::Options::custom).
 ///
@@ -24,23 +27,41 @@ use untag_ir::ssa::{self, Program};
 pub struct CustomPass {
     pub(crate) name: String,
     pub(crate) before: String,
-    run: Arc<dyn Fn(&mut Program) + Send + Sync>,
+    run: Arc<Run>,
 }
 
 impl CustomPass {
+    /// The place after every other pass. The program is what the backend gets: objects are in frames
+    /// and regions, so a pass there must not make a pointer live for longer.
+    pub const END: &str = "end";
+
     /// It runs once at every level, where the pipeline first comes to the pass or group named
-    /// `before`, whether or not that one runs.
+    /// `before`, whether or not that one runs, or at [the end](Self::END).
     pub fn new(
         name: &str,
         before: &str,
         run: impl Fn(&mut Program) + Send + Sync + 'static,
     ) -> CustomPass {
+        CustomPass::fallible(name, before, move |program| {
+            run(program);
+            Ok(())
+        })
+    }
+
+    /// As [`Self::new`], for a pass whose error ends the build with [`Error::RefusedBy`].
+    pub fn fallible(
+        name: &str,
+        before: &str,
+        run: impl Fn(&mut Program) -> Result<(), Diagnostic> + Send + Sync + 'static,
+    ) -> CustomPass {
         CustomPass { name: name.to_owned(), before: before.to_owned(), run: Arc::new(run) }
     }
 
     pub(crate) fn run(&self, program: &mut Program) -> Result<(), Error> {
-        unplace::remove_frames(program);
-        (self.run)(program);
+        if self.before != CustomPass::END {
+            unplace::remove_frames(program);
+        }
+        (self.run)(program).map_err(|why| Error::RefusedBy(self.name.clone(), why))?;
         ssa::verify(program).map_err(|fault| Error::BrokenBy(self.name.clone(), fault))
     }
 }

@@ -1,6 +1,7 @@
 //! What users call: the pipeline, their own passes, queries and counting.
 
 pub(crate) mod custom;
+#[expect(missing_docs)]
 pub(crate) mod groups;
 pub(crate) mod instrument;
 pub(crate) mod pipeline;

@@ -10,6 +10,7 @@ use crate::support::error::Error;
 use untag_ir::core;
 use untag_ir::ssa::{self, Program};
 
+/// How much to optimise. Every level gives the same output and the same errors.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Level {
@@ -22,9 +23,11 @@ pub enum Level {
     O2,
 }
 
+/// Which passes run. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
+    /// The passes of this level and of those below it.
     pub level: Level,
     /// The names of passes, or of groups, to leave out.
     pub disabled: Vec<String>,
@@ -33,12 +36,15 @@ pub struct Options {
 }
 
 impl Options {
+    /// All the passes of a level.
     pub fn new(level: Level) -> Options {
         Options { level, ..Options::default() }
     }
 
     fn require_known_passes(&self) -> Result<(), Error> {
-        let mut names = self.disabled.iter().chain(self.custom.iter().map(|pass| &pass.before));
+        let places = self.custom.iter().map(|pass| &pass.before);
+        let mut names =
+            self.disabled.iter().chain(places.filter(|&place| place != CustomPass::END));
         let unknown = names.find(|name| Pass::all_named(name).is_empty());
         unknown.map_or(Ok(()), |name| Err(Error::NotFound(format!("pass `{name}`"))))
     }
@@ -51,6 +57,7 @@ impl Options {
 }
 
 impl Pass {
+    /// The pass with this name.
     pub fn named(name: &str) -> Option<&'static Pass> {
         PASSES.iter().find(|pass| pass.name == name)
     }
@@ -117,6 +124,10 @@ pub fn optimize(
                 break;
             }
         }
+    }
+    for custom in waiting.into_iter().filter(|custom| custom.before == CustomPass::END) {
+        custom.run(program)?;
+        after_each(&custom.name, program);
     }
     context.notes.sort();
     context.notes.dedup();

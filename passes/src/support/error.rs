@@ -16,6 +16,8 @@ pub enum Error {
     BrokenBy(String, VerifyError),
     /// The pass, function or value so described does not exist.
     NotFound(String),
+    /// The custom pass of this name gave up, for this reason.
+    RefusedBy(String, Diagnostic),
 }
 
 impl fmt::Display for Error {
@@ -24,6 +26,7 @@ impl fmt::Display for Error {
             Error::MalformedCore(fault) => write!(f, "malformed Core: {}", fault.message),
             Error::MalformedSsa(fault) => write!(f, "malformed SSA: {fault}"),
             Error::BrokenBy(pass, fault) => write!(f, "`{pass}` left malformed SSA: {fault}"),
+            Error::RefusedBy(pass, why) => write!(f, "`{pass}` failed: {}", why.message),
             Error::NotFound(what) => write!(f, "there is no {what}"),
         }
     }

@@ -1,6 +1,7 @@
 //! Reads Core. A label stands for one variable throughout the text, as variables are unique.
 
 use super::{FORMAT, VERSION};
+use crate::core::builder::{add_checked, name_operation};
 use crate::core::{Binding, Clause, ExprId, ExprKind, Lambda, Program, RecordId, RecordOp};
 use crate::core::{RecordType, Var, VarId};
 use crate::foreign::ForeignId;
@@ -18,6 +19,8 @@ struct Parser<'t> {
     shared: Scope<'t, ConstId>,
     /// Stays empty: only SSA has constant procedures.
     shapes: Scope<'t, ShapeId>,
+    /// What each `checked` became, and the index of the first of its parts.
+    checked: HashMap<ExprId, usize>,
 }
 
 pub(super) fn program(name: &str, source: &str) -> Parsed<Program> {
@@ -30,6 +33,7 @@ pub(super) fn program(name: &str, source: &str) -> Parsed<Program> {
         files: Scope::new("file"),
         shared: Scope::new("shared constant"),
         shapes: Scope::new("shape"),
+        checked: HashMap::default(),
     };
     parser.parenthesized(|parser| parser.cursor.header(FORMAT, VERSION))?;
     parser.declare_shared()?;
@@ -164,14 +168,29 @@ impl<'t> Parser<'t> {
             return self.cursor.expected("an expression");
         } else if self.cursor.eat_word("as") {
             let (operation, expr) = (self.name()?, recurse(|| self.expr())?);
+            for part in self.checked.get(&expr).map_or(0..0, |&first| first..expr.index()) {
+                name_operation(&mut self.program, ExprId::from_index(part), operation);
+            }
             self.program.exprs[expr].operation = Some(operation);
             return self.cursor.expect(')').map(|()| expr);
+        } else if self.cursor.eat_word("checked") {
+            return recurse(|| self.checked(first));
         } else {
             let kind = recurse(|| self.form())?;
             self.cursor.expect(')').map(|()| kind)?
         };
         let span = self.span(first)?;
         Ok(self.program.add_expr(kind, span))
+    }
+
+    fn checked(&mut self, first: usize) -> Parsed<ExprId> {
+        let (prim, args) =
+            (self.cursor.word_as("a primitive", Prim::from_name)?, self.all(Self::expr)?);
+        self.cursor.expect(')')?;
+        let (span, first_part) = (self.span(first)?, self.program.exprs.len());
+        let expr = add_checked(&mut self.program, prim, args, span)?;
+        self.checked.insert(expr, first_part);
+        Ok(expr)
     }
 
     fn form(&mut self) -> Parsed<ExprKind> {

@@ -13,14 +13,17 @@ use std::fmt;
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct VerifyError {
+    /// What is wrong.
     pub message: String,
     /// The function at fault, and its name.
     pub function: Option<(FuncId, String)>,
+    /// The block at fault.
     pub block: Option<BlockId>,
     /// The site of the instruction or terminator at fault.
     pub site: Option<SiteId>,
 }
 
+/// Gives the first invariant that a program breaks.
 pub fn verify(program: &Program) -> Result<(), VerifyError> {
     tables::verify(program).map_err(VerifyError::new)?;
     program.live_functions().try_for_each(|(id, function)| {

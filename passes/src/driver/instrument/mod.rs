@@ -13,6 +13,7 @@ use untag_ir::{IdMap, Kinds, Prim, Rep};
 
 const IN_RUNTIME: &str = "the runtime's arithmetic tests the kind of each operand";
 
+/// What a counter counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Category {
@@ -23,19 +24,25 @@ pub enum Category {
     Test,
     /// A tag put on a number, a character or a boolean.
     Tag,
+    /// A tag taken off one.
     Untag,
     /// A coercion of a pointer or a symbol, which takes no machine instruction.
     FreeCoercion,
+    /// A check of an index or of another range.
     Bounds,
+    /// A test of whether a fixnum's sum, difference or product is one.
     Overflow,
     /// Counts bytes, not executions.
     Allocation,
 }
 
+/// What an `Op::Count` with some number stands for.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Counter {
+    /// What it counts.
     pub category: Category,
+    /// Where that came from.
     pub site: SiteId,
     /// Why a check stayed, or an allocation was left to the collector.
     pub reason: Option<String>,

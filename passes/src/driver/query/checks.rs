@@ -1,38 +1,66 @@
-//! Finds the places in the source where flow analysis cannot rule out a failure.
+//! Lists a program's checks, and finds those where flow analysis cannot rule out a failure.
 
 use crate::analysis::facts::is_division;
 use crate::analysis::flow::{Flow, Place};
-use untag_ir::ssa::{Callee, Op, Program, Terminator};
-use untag_ir::{HashSet, Span};
+use untag_ir::ssa::{Callee, FuncId, Op, Program, SiteId, Terminator};
+use untag_ir::{HashMap, Id, Span};
 
-pub(super) fn fallible(program: &Program, flow: &Flow) -> HashSet<Span> {
-    let mut spans = HashSet::default();
-    for (id, function) in program.live_functions() {
-        for (block, data) in function.blocks.iter().filter(|block| flow.is_reached(id, block.0)) {
-            let can_fail = |index, op, count| {
-                can_fail(program, flow, Place { function: id, block, index }, op, count)
-            };
-            let end_can_fail = match &data.end {
-                Terminator::TailCall(callee, args) => {
-                    can_fail(data.insts.len(), Op::Call(*callee), args.len())
-                }
-                end => matches!(end, Terminator::Fail(..)),
-            };
-            let insts = data.insts.iter().enumerate();
-            let failing = insts.filter(|(index, inst)| can_fail(*index, inst.op, inst.args.len()));
-            let sites = failing.map(|(_, inst)| inst.site).chain(end_can_fail.then_some(data.site));
-            spans.extend(sites.map(|site| program.sites[site].span));
-        }
-    }
-    spans
+/// A check of a type, a range or a number of arguments; generic arithmetic, which holds its own; or
+/// a failure that a test leads to.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Check {
+    /// The function that holds it.
+    pub function: FuncId,
+    /// Where it came from.
+    pub site: SiteId,
+    /// Whether flow analysis leaves that open.
+    pub can_fail: bool,
+    /// Whether it is off the usual path.
+    pub is_cold: bool,
 }
 
-fn can_fail(program: &Program, flow: &Flow, place: Place, op: Op, operands: usize) -> bool {
+pub(super) fn all(program: &Program, flow: &Flow) -> Vec<Check> {
+    let mut checks = Vec::new();
+    for (function, body) in program.live_functions() {
+        for block in body.reverse_postorder() {
+            let data = &body.blocks[block];
+            let verdict = |index, op, count| {
+                can_fail(program, flow, Place { function, block, index }, op, count)
+            };
+            let end = match &data.end {
+                Terminator::TailCall(callee, args) => {
+                    verdict(data.insts.len(), Op::Call(*callee), args.len())
+                }
+                end => matches!(end, Terminator::Fail(..)).then_some(true),
+            };
+            let insts = data.insts.iter().enumerate();
+            let verdicts =
+                insts.map(|(index, inst)| (inst.site, verdict(index, inst.op, inst.args.len())));
+            checks.extend(verdicts.chain([(data.site, end)]).filter_map(|(site, verdict)| {
+                let can_fail = verdict? && flow.is_reached(function, block);
+                Some(Check { function, site, can_fail, is_cold: data.is_cold })
+            }));
+        }
+    }
+    checks
+}
+
+/// For each span that the program has or once had, whether a check there can fail.
+pub(super) fn by_span(program: &Program, flow: &Flow) -> HashMap<Span, bool> {
+    let sites = (0..).map_while(|index| program.sites.get(SiteId::from_index(index)));
+    let fallible = all(program, flow).into_iter().filter(|check| check.can_fail);
+    let fallible = fallible.map(|check| (program.sites[check.site].span, true));
+    sites.map(|site| (site.span, false)).chain(fallible).collect()
+}
+
+/// `None` for an operation that checks nothing.
+fn can_fail(program: &Program, flow: &Flow, place: Place, op: Op, operands: usize) -> Option<bool> {
     let operand = |index| flow.operand(place, index);
     let some_callee_refuses = |count| {
         flow.closures(operand(0)).any(|shape| program.shapes[shape].clause_for(count).is_none())
     };
-    match op {
+    Some(match op {
         Op::Check(test) => !flow.kinds_after(operand(0), test, false).is_empty(),
         Op::Generic(prim) => {
             let fits = |index| operand(index).kinds.is_within(prim.info().param(index).kinds());
@@ -41,6 +69,6 @@ fn can_fail(program: &Program, flow: &Flow, place: Place, op: Op, operands: usiz
         Op::Call(Callee::Closure) => some_callee_refuses(operands - 1),
         Op::Call(Callee::WithContinuation) => some_callee_refuses(1),
         Op::CheckRange | Op::Call(Callee::Apply) => true,
-        _ => false,
-    }
+        _ => return None,
+    })
 }

@@ -30,27 +30,30 @@
 
 mod checks;
 mod layouts;
+#[expect(missing_docs)]
 mod memory;
 pub(crate) mod origin;
 
+pub use checks::Check;
 pub use layouts::Storage;
 pub(crate) use memory::lifetimes;
 pub use memory::{Allocation, Lifetime, Placement};
 
 use crate::analysis::classes::Classes;
-use crate::analysis::flow::{self, Flow};
+use crate::analysis::flow::{self, Flow, Place};
 use crate::memory::unplace;
 use crate::support::error::Error;
+use crate::support::graph::call_at;
 use std::cell::OnceCell;
-use untag_ir::ssa::{self, FuncId, Function, Program, Value};
-use untag_ir::{HashSet, Kinds, Rep, Span};
+use untag_ir::ssa::{self, BlockId, Callee, FuncId, Function, Program, Value};
+use untag_ir::{HashMap, Kinds, Rep, Span};
 
 /// The analyses of one program. Each runs when it is first needed, and its answers hold of every run.
 pub struct Analysis<'a> {
     program: &'a Program,
     flow: OnceCell<Flow>,
     classes: OnceCell<Classes>,
-    fallible: OnceCell<HashSet<Span>>,
+    fallible: OnceCell<HashMap<Span, bool>>,
 }
 
 impl<'a> Analysis<'a> {
@@ -64,9 +67,58 @@ impl<'a> Analysis<'a> {
     /// Whether a check of the operation with exactly this span may fail, in any copy of it.
     ///
     /// Flow analysis decides types and arity. A bounds check or a division counts as fallible for
-    /// as long as it is in the program, so ask again after the passes.
+    /// as long as it is in the program, so ask again after the passes. So does a span that is
+    /// [not known](Self::knows).
     pub fn can_fail(&self, span: Span) -> bool {
-        self.fallible.get_or_init(|| checks::fallible(self.program, self.flow())).contains(&span)
+        self.fallible().get(&span).copied().unwrap_or(true)
+    }
+
+    /// Whether some expression with exactly this span was lowered, whatever has become of it.
+    pub fn knows(&self, span: Span) -> bool {
+        self.fallible().contains_key(&span)
+    }
+
+    /// Every check that the program holds, so `checks().len()` counts them.
+    pub fn checks(&self) -> Vec<Check> {
+        checks::all(self.program, self.flow())
+    }
+
+    /// The functions that the call at `index` of a block can enter, by flow analysis. The index past the
+    /// last instruction is that of a tail call.
+    pub fn callees(
+        &self,
+        function: FuncId,
+        block: BlockId,
+        index: usize,
+    ) -> Result<Vec<FuncId>, Error> {
+        let data =
+            self.function(function)?.blocks.get(block).filter(|data| index <= data.insts.len());
+        let missing = || Error::NotFound(format!("call at {index} of {block} in {function}"));
+        let count = match data.and_then(|data| call_at(data, index)).ok_or_else(missing)? {
+            (Callee::Direct(callee), _) => return Ok(vec![callee]),
+            (Callee::Closure | Callee::Exact, args) => Some(args.len().saturating_sub(1)),
+            (Callee::WithContinuation, _) => Some(1),
+            (Callee::Apply, _) => None,
+        };
+        let closures = self.flow().operand(Place { function, block, index }, 0);
+        let shapes = self.flow().closures(closures).map(|shape| &self.program.shapes[shape]);
+        let clauses = shapes.flat_map(|shape| match count {
+            Some(count) => shape.clause_for(count).map_or(&[][..], std::slice::from_ref),
+            None => shape.clauses(),
+        });
+        let callees: std::collections::BTreeSet<FuncId> =
+            clauses.filter_map(|it| it.function).collect();
+        Ok(callees.into_iter().collect())
+    }
+
+    /// Whether two values, each of some function, can be one object. Numbers are no objects.
+    /// Unification tells apart all but strings and bytevectors.
+    pub fn may_alias(&self, a: (FuncId, Value), b: (FuncId, Value)) -> Result<bool, Error> {
+        let common = self.kinds(a.0, a.1)? & self.kinds(b.0, b.1)?;
+        let class = |(function, value)| self.classes().class_of(function, value);
+        let is_one_class = || class(a) == class(b);
+        Ok(common.meets(Kinds::STRING | Kinds::BYTEVECTOR)
+            || (common.meets(Kinds::STRUCTURED) && is_one_class()))
     }
 
     /// What a value can be where it is defined, by flow analysis. Nothing, in code that never runs.
@@ -109,6 +161,10 @@ impl<'a> Analysis<'a> {
         unplace::remove_regions(&mut program);
         unplace::remove_frames(&mut program);
         program
+    }
+
+    fn fallible(&self) -> &HashMap<Span, bool> {
+        self.fallible.get_or_init(|| checks::by_span(self.program, self.flow()))
     }
 
     fn flow(&self) -> &Flow {

@@ -7,7 +7,8 @@ use untag_ir::ssa::{
 };
 use untag_ir::{ConstId, Constant, Constants, Kinds, Name, Prim, Rep};
 
-pub(crate) struct Builder<'a> {
+/// Appends instructions to the current block of a function, each with the current site.
+pub struct Builder<'a> {
     pub(crate) function: &'a mut Function,
     pub(crate) constants: &'a mut Constants,
     pub(crate) block: BlockId,
@@ -15,29 +16,49 @@ pub(crate) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    pub(crate) fn new(
-        function: &'a mut Function,
-        constants: &'a mut Constants,
-        block: BlockId,
-    ) -> Self {
+    /// At the end of `block`, with the site of its terminator.
+    pub fn new(function: &'a mut Function, constants: &'a mut Constants, block: BlockId) -> Self {
         let site = function.blocks[block].site;
         Builder { function, constants, block, site }
     }
 
+    /// The function as it is so far.
+    pub fn function(&self) -> &Function {
+        self.function
+    }
+
+    /// The current block.
+    pub fn block(&self) -> BlockId {
+        self.block
+    }
+
+    /// Makes another block the current one.
+    pub fn switch_to(&mut self, block: BlockId) {
+        self.block = block;
+    }
+
+    /// Makes errors in what follows cite this site.
+    pub fn set_site(&mut self, site: SiteId) {
+        self.site = site;
+    }
+
     /// Empties the current block, for a pass that writes it again.
-    pub(crate) fn take_insts(&mut self) -> Vec<Inst> {
+    pub fn take_insts(&mut self) -> Vec<Inst> {
         std::mem::take(&mut self.function.blocks[self.block].insts)
     }
 
-    pub(crate) fn push(&mut self, inst: Inst) {
+    /// Appends an instruction as it is.
+    pub fn push(&mut self, inst: Inst) {
         self.function.blocks[self.block].insts.push(inst);
     }
 
-    pub(crate) fn effect(&mut self, op: Op, args: &[Value]) {
+    /// Appends an operation that has no result.
+    pub fn effect(&mut self, op: Op, args: &[Value]) {
         self.push(Inst::new(op, args, &[], self.site));
     }
 
-    pub(crate) fn value(&mut self, op: Op, args: &[Value], rep: Rep) -> Value {
+    /// Appends an operation, and gives its one result.
+    pub fn value(&mut self, op: Op, args: &[Value], rep: Rep) -> Value {
         let result = self.function.add_value(rep);
         self.push(Inst::new(op, args, &[result], self.site));
         result
@@ -54,16 +75,19 @@ impl<'a> Builder<'a> {
         self.value_among(Op::Const(id), &[], rep, self.constants[id].kind())
     }
 
-    pub(crate) fn constant(&mut self, constant: Constant, rep: Rep) -> Value {
+    /// A literal, as `dyn` or in its own representation.
+    pub fn constant(&mut self, constant: Constant, rep: Rep) -> Value {
         let id = self.constants.add(constant);
         self.constant_id(id, rep)
     }
 
-    pub(crate) fn int(&mut self, value: i64) -> Value {
+    /// A fixnum, as an `int`.
+    pub fn int(&mut self, value: i64) -> Value {
         self.constant(Constant::Fixnum(value), Rep::Int)
     }
 
-    pub(crate) fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
+    /// A primitive that has a result, on operands that are valid for it.
+    pub fn prim(&mut self, prim: Prim, args: &[Value]) -> Value {
         let result = prim.info().result;
         self.value_among(Op::Prim(prim), args, result.rep(), result.kinds())
     }
@@ -79,7 +103,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Changes how `value` is held, with no check: the caller knows that `rep` can hold it.
-    pub(crate) fn coerce(&mut self, value: Value, rep: Rep) -> Value {
+    pub fn coerce(&mut self, value: Value, rep: Rep) -> Value {
         let kinds = self.function.kinds(value);
         match (self.function.rep(value), rep) {
             (from, to) if from == to => value,
@@ -94,7 +118,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Defines `result`, which an instruction that has gone did define, as `value`.
-    pub(crate) fn define(&mut self, result: Value, value: Value) {
+    pub fn define(&mut self, result: Value, value: Value) {
         let (tagged, rep) = (self.tag(value), self.function.rep(result));
         if rep != Rep::Dyn {
             self.push(Inst::new(Op::Untag, &[tagged], &[result], self.site));
@@ -123,12 +147,14 @@ impl<'a> Builder<'a> {
         values.iter().zip(reps).map(|(&value, &rep)| self.coerce(value, rep)).collect()
     }
 
-    pub(crate) fn is(&mut self, test: Test, purpose: Purpose, value: Value) -> Value {
+    /// Tests a value of any representation, and gives a `bool`.
+    pub fn is(&mut self, test: Test, purpose: Purpose, value: Value) -> Value {
         let tagged = self.tag(value);
         self.value(Op::Is(test, purpose), &[tagged], Rep::Bool)
     }
 
-    pub(crate) fn call(&mut self, callee: Callee, args: &[Value], returns: &[Rep]) -> Values {
+    /// Appends a call, and gives its results.
+    pub fn call(&mut self, callee: Callee, args: &[Value], returns: &[Rep]) -> Values {
         let results: Values = returns.iter().map(|&rep| self.function.add_value(rep)).collect();
         self.push(Inst::new(Op::Call(callee), args, &results, self.site));
         results
@@ -155,28 +181,32 @@ impl<'a> Builder<'a> {
     }
 
     /// A block as warm as the current one.
-    pub(crate) fn add_block(&mut self) -> BlockId {
+    pub fn add_block(&mut self) -> BlockId {
         let block = self.function.add_block(self.site);
         self.function.blocks[block].is_cold = self.function.blocks[self.block].is_cold;
         block
     }
 
-    pub(crate) fn add_param(&mut self, block: BlockId, rep: Rep) -> Value {
+    /// Gives a block one more parameter.
+    pub fn add_param(&mut self, block: BlockId, rep: Rep) -> Value {
         let param = self.function.add_value(rep);
         self.function.blocks[block].params.push(param);
         param
     }
 
-    pub(crate) fn mark_cold(&mut self, block: BlockId) {
+    /// Says that a block seldom runs.
+    pub fn mark_cold(&mut self, block: BlockId) {
         self.function.blocks[block].is_cold = true;
     }
 
-    pub(crate) fn end(&mut self, end: Terminator) {
+    /// Replaces the terminator of the current block.
+    pub fn end(&mut self, end: Terminator) {
         let block = &mut self.function.blocks[self.block];
         (block.end, block.site) = (end, self.site);
     }
 
-    pub(crate) fn jump(&mut self, target: BlockId, args: &[Value]) {
+    /// Ends the current block with a jump.
+    pub fn jump(&mut self, target: BlockId, args: &[Value]) {
         self.end(Terminator::Jump(target, args.into()));
     }
 
@@ -185,14 +215,14 @@ impl<'a> Builder<'a> {
     }
 
     /// Branches to two new blocks, and returns the one for true and the one for false.
-    pub(crate) fn branch(&mut self, condition: Value) -> (BlockId, BlockId) {
+    pub fn branch(&mut self, condition: Value) -> (BlockId, BlockId) {
         let (then, otherwise) = (self.add_block(), self.add_block());
         self.end(Terminator::Branch(condition, then, otherwise));
         (then, otherwise)
     }
 
     /// Goes on where `condition` is as `expected`, and returns the block for the other case.
-    pub(crate) fn expect(&mut self, condition: Value, expected: bool) -> BlockId {
+    pub fn expect(&mut self, condition: Value, expected: bool) -> BlockId {
         let (then, otherwise) = self.branch(condition);
         let (next, other) = if expected { (then, otherwise) } else { (otherwise, then) };
         self.block = next;
@@ -207,7 +237,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Writes to another block for a moment.
-    pub(crate) fn within<R>(&mut self, block: BlockId, write: impl FnOnce(&mut Self) -> R) -> R {
+    pub fn within<R>(&mut self, block: BlockId, write: impl FnOnce(&mut Self) -> R) -> R {
         let current = std::mem::replace(&mut self.block, block);
         let result = write(self);
         self.block = current;

@@ -63,12 +63,8 @@ pub(crate) fn peel_recursions(program: &mut Program, levels: &[(FuncId, usize)])
     }
 }
 
-pub(crate) fn inline_call(
-    caller: &mut Function,
-    at: CallSite,
-    callee: &Function,
-    sites: &mut Sites,
-) {
+/// Puts a copy of `callee` in place of a call of it. The rest of the block moves to a new one.
+pub fn inline_call(caller: &mut Function, at: CallSite, callee: &Function, sites: &mut Sites) {
     let args: Values = at.args(caller).into();
     let mut call_site = caller.blocks[at.block].site;
     let after = at.index.map(|index| {

@@ -7,16 +7,17 @@ mod copy;
 mod repair;
 
 pub(crate) use body::{Body, Copied, Position, redirect};
-pub(crate) use builder::Builder;
-pub(crate) use calls::{inline_call, move_below, peel_recursions, unpin};
+pub use builder::Builder;
+pub use calls::inline_call;
+pub(crate) use calls::{move_below, peel_recursions, unpin};
 pub(crate) use copy::{Copier, compact};
-pub(crate) use repair::Repair;
+pub use repair::Repair;
 
 use untag_ir::ssa::{BlockId, FuncId, Function, Inst, Program, Terminator, Value};
 use untag_ir::{Constants, HashMap, IdMap};
 
 /// Lends one function apart from the rest of the program. Meanwhile it looks removed.
-pub(crate) fn with_function<R>(
+pub fn with_function<R>(
     program: &mut Program,
     id: FuncId,
     change: impl FnOnce(&mut Program, &mut Function) -> R,
@@ -29,7 +30,8 @@ pub(crate) fn with_function<R>(
     result
 }
 
-pub(crate) fn for_each_function(
+/// Lends each function that has blocks, as [`with_function`] does.
+pub fn for_each_function(
     program: &mut Program,
     mut change: impl FnMut(&mut Program, FuncId, &mut Function),
 ) {
@@ -41,7 +43,7 @@ pub(crate) fn for_each_function(
 }
 
 /// Writes each reachable block again. `write` is given each instruction, and may branch.
-pub(crate) fn rewrite_insts(
+pub fn rewrite_insts(
     function: &mut Function,
     constants: &mut Constants,
     mut write: impl FnMut(&mut Builder, Inst),
@@ -79,13 +81,14 @@ fn empty_unreachable_in(function: &mut Function) {
 
 /// Values to be replaced by others. Chains are followed.
 #[derive(Default)]
-pub(crate) struct Substitution {
+pub struct Substitution {
     replacements: IdMap<Value, Option<Value>>,
     is_used: bool,
 }
 
 impl Substitution {
-    pub(crate) fn replace(&mut self, old: Value, new: Value) {
+    /// Notes that `new` is to stand for `old`. Its definition must dominate the uses of `old`.
+    pub fn replace(&mut self, old: Value, new: Value) {
         let new = self.resolve(new);
         if old != new {
             self.replacements[old] = Some(new);
@@ -93,7 +96,8 @@ impl Substitution {
         }
     }
 
-    pub(crate) fn resolve(&mut self, value: Value) -> Value {
+    /// What is to stand for a value, which may be itself.
+    pub fn resolve(&mut self, value: Value) -> Value {
         let mut last = value;
         while let Some(next) = self.replacements[last] {
             last = next;
@@ -109,7 +113,8 @@ impl Substitution {
         values.iter_mut().for_each(|value| *value = self.resolve(*value));
     }
 
-    pub(crate) fn apply(&mut self, function: &mut Function) {
+    /// Replaces every use in the function.
+    pub fn apply(&mut self, function: &mut Function) {
         if self.is_used {
             for block in function.blocks.values_mut() {
                 block.insts.iter_mut().for_each(|inst| self.resolve_all(&mut inst.args));
@@ -145,7 +150,7 @@ pub(crate) fn retain_params(function: &mut Function, mut keep: impl FnMut(Value)
 }
 
 /// Moves the instructions of `block` from `index` on, and its terminator, to a new block.
-pub(crate) fn split_block(function: &mut Function, block: BlockId, index: usize) -> BlockId {
+pub fn split_block(function: &mut Function, block: BlockId, index: usize) -> BlockId {
     let rest = function.add_block(function.blocks[block].site);
     let first = &mut function.blocks[block];
     let insts = first.insts.split_off(index);

@@ -7,8 +7,9 @@
 use untag_ir::ssa::{BlockId, Function, Predecessors, Terminator, Value};
 use untag_ir::{HashMap, IdMap, recurse};
 
+/// Restores SSA form after code is copied, so that a value has several definitions.
 #[derive(Default)]
-pub(crate) struct Repair {
+pub struct Repair {
     is_variable: IdMap<Value, bool>,
     at_end: HashMap<(Value, BlockId), Value>,
 }
@@ -16,12 +17,13 @@ pub(crate) struct Repair {
 impl Repair {
     /// Says that `variable` stands for `value` in `block`, and in what follows. The caller owes a
     /// definition on every path to a use, and none after a use in one block.
-    pub(crate) fn define(&mut self, variable: Value, block: BlockId, value: Value) {
+    pub fn define(&mut self, variable: Value, block: BlockId, value: Value) {
         self.is_variable[variable] = true;
         self.at_end.insert((variable, block), value);
     }
 
-    pub(crate) fn apply(mut self, function: &mut Function) {
+    /// Gives each use the definition that reaches it, with new parameters at joins.
+    pub fn apply(mut self, function: &mut Function) {
         if self.at_end.is_empty() {
             return;
         }

@@ -56,15 +56,19 @@ pub(crate) fn callees(function: &Function) -> impl Iterator<Item = (Callee, bool
 
 /// A direct call: the index of an instruction, or with none the block's tail call.
 #[derive(Clone, Copy)]
-pub(crate) struct CallSite {
-    pub(crate) block: BlockId,
-    pub(crate) index: Option<usize>,
-    pub(crate) callee: FuncId,
+#[non_exhaustive]
+pub struct CallSite {
+    /// The block that makes it.
+    pub block: BlockId,
+    /// Its place among the instructions of that block.
+    pub index: Option<usize>,
+    /// The function that it calls.
+    pub callee: FuncId,
 }
 
 impl CallSite {
-    /// Later calls of a block come first, so that inlining one does not move the rest.
-    pub(crate) fn all(function: &Function) -> Vec<CallSite> {
+    /// Those that a function makes. Later calls of a block come first, so that inlining one does not move the rest.
+    pub fn all(function: &Function) -> Vec<CallSite> {
         let mut sites = Vec::new();
         for (block, data) in function.blocks.iter() {
             if let Terminator::TailCall(Callee::Direct(callee), _) = data.end {
@@ -79,7 +83,8 @@ impl CallSite {
         sites
     }
 
-    pub(crate) fn args(self, function: &Function) -> &[Value] {
+    /// Its operands.
+    pub fn args(self, function: &Function) -> &[Value] {
         let block = &function.blocks[self.block];
         self.index.map_or(block.end.args(), |index| &block.insts[index].args)
     }
@@ -92,7 +97,8 @@ impl CallSite {
         }
     }
 
-    pub(crate) fn retarget(self, function: &mut Function, to: FuncId) {
+    /// Makes it call another function with the same signature.
+    pub fn retarget(self, function: &mut Function, to: FuncId) {
         set_callee(
             &mut function.blocks[self.block],
             self.index.unwrap_or(usize::MAX),
@@ -101,7 +107,8 @@ impl CallSite {
     }
 }
 
-pub(crate) struct CallGraph {
+/// Who calls whom directly. Calls through closures are [a question](crate::query::Analysis::callees).
+pub struct CallGraph {
     /// Groups of mutually recursive functions, callees first.
     pub(crate) components: Vec<Vec<FuncId>>,
     pub(crate) call_sites: IdMap<FuncId, usize>,
@@ -111,7 +118,8 @@ pub(crate) struct CallGraph {
 }
 
 impl CallGraph {
-    pub(crate) fn new(program: &Program) -> CallGraph {
+    /// Reads every function, in linear time.
+    pub fn new(program: &Program) -> CallGraph {
         let mut call_sites: IdMap<FuncId, usize> = IdMap::default();
         let mut edges = Vec::new();
         for (caller, function) in program.live_functions() {
@@ -141,16 +149,29 @@ impl CallGraph {
         CallGraph { components, call_sites, is_pinned, component }
     }
 
-    pub(crate) fn in_one_component(&self, a: FuncId, b: FuncId) -> bool {
+    /// How many direct calls of a function there are.
+    pub fn call_count(&self, function: FuncId) -> usize {
+        self.call_sites[function]
+    }
+
+    /// Whether only direct calls enter a function, so that a pass may change its signature.
+    pub fn knows_all_callers(&self, function: FuncId) -> bool {
+        !self.is_pinned[function]
+    }
+
+    /// Whether two functions are the same, or each leads to the other.
+    pub fn in_one_component(&self, a: FuncId, b: FuncId) -> bool {
         self.component[a] == self.component[b]
     }
 
-    pub(crate) fn is_recursive(&self, program: &Program, id: FuncId) -> bool {
+    /// Whether a function that has blocks leads to itself.
+    pub fn is_recursive(&self, program: &Program, id: FuncId) -> bool {
         self.components[self.component[id]].len() > 1
             || callees(&program.functions[id]).any(|call| call.0 == Callee::Direct(id))
     }
 
-    pub(crate) fn callees_first(&self) -> impl DoubleEndedIterator<Item = FuncId> {
+    /// Every function that has blocks, each after those that it calls but for recursion.
+    pub fn callees_first(&self) -> impl DoubleEndedIterator<Item = FuncId> {
         self.components.iter().flatten().copied()
     }
 }

@@ -3,15 +3,17 @@
 use untag_ir::ssa::{Function, Inst, Op, Value};
 use untag_ir::{ConstId, Constant, Constants, IdMap, Rep};
 
+/// The instruction behind each value of one function, as it was when this was made.
 #[derive(Default)]
-pub(crate) struct Definitions {
+pub struct Definitions {
     /// The operation, and where its operands start and end.
     insts: IdMap<Value, Option<(Op, u32, u32)>>,
     operands: Vec<Value>,
 }
 
 impl Definitions {
-    pub(crate) fn new(function: &Function) -> Definitions {
+    /// Reads every instruction.
+    pub fn new(function: &Function) -> Definitions {
         let mut definitions = Definitions::default();
         function.insts().for_each(|inst| definitions.record(inst));
         definitions
@@ -25,13 +27,13 @@ impl Definitions {
         }
     }
 
-    /// `None` for a parameter, and for one of several results.
-    pub(crate) fn get(&self, value: Value) -> Option<(Op, &[Value])> {
+    /// The operation and its operands. `None` for a parameter, and for one of several results.
+    pub fn get(&self, value: Value) -> Option<(Op, &[Value])> {
         self.insts[value].map(|(op, start, end)| (op, &self.operands[start as usize..end as usize]))
     }
 
     /// The value before any coercion. Facts are kept about origins, since coercions change nothing.
-    pub(crate) fn origin(&self, mut value: Value) -> Value {
+    pub fn origin(&self, mut value: Value) -> Value {
         while let Some((Op::Tag | Op::Untag, &[operand])) = self.get(value) {
             value = operand;
         }
@@ -39,11 +41,12 @@ impl Definitions {
     }
 
     /// The definition of the origin.
-    pub(crate) fn source(&self, value: Value) -> Option<(Op, &[Value])> {
+    pub fn source(&self, value: Value) -> Option<(Op, &[Value])> {
         self.get(self.origin(value))
     }
 
-    pub(crate) fn constant(&self, value: Value) -> Option<ConstId> {
+    /// The literal that the origin is, if it is one.
+    pub fn constant(&self, value: Value) -> Option<ConstId> {
         match self.source(value) {
             Some((Op::Const(id), _)) => Some(id),
             _ => None,
@@ -60,7 +63,8 @@ impl Definitions {
         self.constant(value).filter(|&id| constants[id].kind().is_within(rep.kinds()))
     }
 
-    pub(crate) fn fixnum(&self, value: Value, constants: &Constants) -> Option<i64> {
+    /// The same, if that is a fixnum.
+    pub fn fixnum(&self, value: Value, constants: &Constants) -> Option<i64> {
         match constants[self.constant(value)?] {
             Constant::Fixnum(number) => Some(number),
             _ => None,

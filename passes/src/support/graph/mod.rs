@@ -7,8 +7,9 @@ mod paths;
 mod variables;
 mod webs;
 
-pub(crate) use calls::{CallGraph, CallSite, call_at, callees, calls, can_enter, set_callee};
-pub(crate) use definitions::Definitions;
+pub use calls::{CallGraph, CallSite};
+pub(crate) use calls::{call_at, callees, calls, can_enter, set_callee};
+pub use definitions::Definitions;
 pub(crate) use effects::{Effects, may_capture};
 pub(crate) use paths::{Moment, Paths, Phase, live_at};
 pub(crate) use variables::{Variable, receivers, variables};
@@ -34,7 +35,8 @@ pub(crate) fn components(
     petgraph::algo::kosaraju_scc(&graph).into_iter().map(indices).collect()
 }
 
-pub(crate) fn count_uses(function: &Function) -> IdMap<Value, usize> {
+/// How often each value is an operand.
+pub fn count_uses(function: &Function) -> IdMap<Value, usize> {
     let mut uses: IdMap<Value, usize> = IdMap::default();
     function.blocks.values().flat_map(Block::uses).for_each(|value| uses[value] += 1);
     uses

@@ -10,6 +10,7 @@ use crate::typing::common::outline::Outline;
 use untag_ir::core::{self, Program};
 use untag_ir::{Diagnostic, Span};
 
+/// What the checker must know of the language. Start from the default and set fields.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Options {
@@ -20,6 +21,7 @@ pub struct Options {
     pub fatal_operations: Vec<String>,
 }
 
+/// What [`check`] finds.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
@@ -49,7 +51,9 @@ pub enum Rank {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct WarningGroup {
+    /// How suspicious they are.
     pub rank: Rank,
+    /// What may arrive, in words.
     pub cause: String,
     /// Where the user's code makes the value.
     pub origin: Option<Span>,

@@ -14,6 +14,7 @@ use crate::typing::common::outline::Outline;
 use untag_ir::core::{self, Binding, Program};
 use untag_ir::{Diagnostic, Span};
 
+/// A type system of the literature.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum System {
@@ -37,6 +38,7 @@ pub enum System {
     Liveness,
 }
 
+/// Variants of the systems. Start from the default and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -61,11 +63,13 @@ impl Default for Options {
     }
 }
 
+/// What a system says of a program.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Report {
     /// The user's definitions and expressions that have a type, in the order of the source.
     pub entries: Vec<Entry>,
+    /// For the systems that put places together.
     pub classes: Vec<Class>,
     /// Where and why the system rejects the program. Empty when it accepts it.
     pub rejections: Vec<Diagnostic>,
@@ -73,12 +77,15 @@ pub struct Report {
     pub notes: Vec<String>,
 }
 
+/// A definition or an expression, and its type.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Entry {
     /// The name defined, or else the start of the expression.
     pub title: String,
+    /// Where it is.
     pub span: Span,
+    /// In the system's own notation.
     pub ty: String,
     /// The definition with its coercions or dynamic checks in place.
     pub completion: Option<String>,
@@ -88,6 +95,7 @@ pub struct Entry {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Class {
+    /// What they have in common.
     pub title: String,
     /// Each with the start of its text, in the order of the source.
     pub members: Vec<(Span, String)>,
