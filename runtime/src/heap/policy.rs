@@ -106,8 +106,8 @@ impl Policy {
             work / 2 + PARANOID_MIN_GROWTH * self.majors
         } else {
             let wanted = live_bytes + least + if is_building { 2 * work } else { work };
-            // Part of a huge page costs as much as all of it.
-            wanted / HUGE_PAGE * HUGE_PAGE - live_bytes
+            // Part of a huge page costs as much as all of it, and the last survivors need room.
+            wanted / HUGE_PAGE * HUGE_PAGE - HUGE_PAGE / 16 - live_bytes
         };
         let room = self.heap_limit.saturating_sub(live_bytes).max(self.heap_limit / 16);
         self.major_bytes = live_bytes + growth.min(room);
