@@ -77,6 +77,7 @@ impl Compilation {
         destination.check_sources(program.sources())?;
         let mut options = self.tuning.options(self.level);
         options.link = self.linking.options();
+        options.link.files.iter().try_for_each(|file| destination.check(file))?;
         let mut optimized = || optimize(&program, &options, &mut self.trace);
         let text = match self.emit {
             None => return link(&optimized()?, &options, &mut self.trace).map(Some),

@@ -464,7 +464,7 @@ fn hash_tables_agree_with_a_model() {
         (churn, &count),
         (drain, &total),
         (on(TableOp::Count, &[]), "0"),
-        (on(TableOp::ValueAt, &[b.integer(3)]), "(table-valueat: index out of range: . 3)"),
+        (on(TableOp::ValueAt, &[b.integer(3)]), "(table-value-at: index out of range: . 3)"),
         (round_trip(pair(), pair()), "absent"),
         (b.with(pair(), |same| round_trip(b.get(same), b.get(same))), "there"),
         (round_trip(b.float(1.0), b.integer(1)), "absent"),

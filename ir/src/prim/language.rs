@@ -1,4 +1,6 @@
 //! The rows of the primitive table that serve front ends: failures as data, and calls of C.
+//!
+//! These come last. New rows go at their end, so that each keeps its number.
 
 /// Defines the table from the given rows, followed by these.
 macro_rules! with_language_rows {

@@ -1,7 +1,7 @@
 //! The rows of the primitive table that the runtime's services implement for a standard library.
 //!
-//! Where a row takes a start and an end, the caller owes a range within the sequence. A row that
-//! fails for a reason of the system's says so in its result, and `system-error` gives the reason.
+//! A row that fails for a reason of the system's says so in its result, and `system-error` gives
+//! the reason.
 
 /// Defines the table from the given rows, followed by these.
 macro_rules! with_library_rows {
@@ -75,12 +75,16 @@ macro_rules! with_library_rows {
         ComplexAcos "complex-acos" (NUMBER) -> COMPNUM, Reads, None, Collecting;
         ComplexAtan "complex-atan" (NUMBER) -> COMPNUM, Reads, None, Collecting;
 
-        // Names and numerals. The caller owes a radix from 2 to 36.
+        // Names and numerals.
+        /// The caller owes a radix from 2 to 36.
         NumberToString "number->string" (NUMBER, INT) -> STRING, Reads, None, Collecting;
+        /// The caller owes a radix from 2 to 36.
         StringToNumber "string->number" (STRING, INT) -> or_false(NUMBER), Reads, None, Collecting;
+        /// The caller owes a start and an end within the sequence.
         Utf8ToNumber "utf8->number" (BYTES, INT, INT) -> or_false(NUMBER), Reads, None, Collecting;
         SymbolToString "symbol->string" (SYMBOL) -> STRING, Reads, None, Collecting;
         StringToSymbol "string->symbol" (STRING) -> SYMBOL, Reads, None, Collecting;
+        /// The caller owes a start and an end within the sequence.
         Utf8ToSymbol "utf8->symbol" (BYTES, INT, INT) -> SYMBOL, Reads, None, Collecting;
         /// The character that this text denotes after `#\`.
         NamedChar "named-char" (STRING) -> or_false(CHAR), Reads, None, Runtime;
@@ -88,19 +92,29 @@ macro_rules! with_library_rows {
         // Blocks of characters and of bytes.
         /// The caller owes a store to each element before any other use.
         UnfilledString "unfilled-string" (LENGTH) -> STRING, Reads, None, Collecting;
+        /// The caller owes a start and an end within the sequence.
         Substring "substring" (STRING, INT, INT) -> STRING, Reads, None, Collecting;
         StringAppend "string-append" (STRING, STRING) -> STRING, Reads, None, Collecting;
+        /// To the first sequence, at an index, from a start to an end of the second. The caller owes
+        /// that both ranges exist.
         StringCopy "string-copy!" (STRING, INT, STRING, INT, INT) -> UNIT, Writes, None, Runtime;
         /// 0, 1 or 2, as the first string comes before, with or after the second.
         StringCompare "string-compare" (STRING, STRING) -> UpTo(2), Reads, None, Runtime;
+        /// The caller owes a start and an end within the sequence.
         Subbytevector "subbytevector" (BYTES, INT, INT) -> BYTES, Reads, None, Collecting;
+        /// To the first sequence, at an index, from a start to an end of the second. The caller owes
+        /// that both ranges exist.
         BytevectorCopy "bytevector-copy!" (BYTES, INT, BYTES, INT, INT) -> UNIT, Writes, None, Runtime;
 
         // Unicode. Malformed UTF-8 decodes to U+FFFD.
+        /// The caller owes a start and an end within the sequence.
         StringToUtf8 "string->utf8" (STRING, INT, INT) -> BYTES, Reads, None, Collecting;
+        /// The caller owes a start and an end within the sequence.
         Utf8ToString "utf8->string" (BYTES, INT, INT) -> STRING, Reads, None, Collecting;
+        /// The caller owes a start and an end within the sequence.
         Utf8ToChar "utf8->char" (BYTES, INT, INT) -> CHAR, Reads, None, Runtime;
         /// The number of bytes in the first character, or 0 if the range ends before it does.
+        /// The caller owes a start and an end within the sequence.
         Utf8Width "utf8-width" (BYTES, INT, INT) -> UpTo(4), Reads, None, Runtime;
         IsAlphabetic "unicode-alphabetic?" (CHAR) -> BOOL, Pure, None, Runtime;
         IsWhitespace "unicode-whitespace?" (CHAR) -> BOOL, Pure, None, Runtime;
@@ -121,13 +135,16 @@ macro_rules! with_library_rows {
         DeleteFile "delete-file" (STRING) -> BOOL, Writes, None, Runtime;
         OpenInput "open-input" (STRING) -> INT, Writes, None, Runtime;
         /// Fills part of the bytevector from an index, and gives the count: 0 at the end.
+        /// The caller owes an index that is at most its length.
         ReadBytes "read-bytes!" (INT, BYTES, INT) -> INT, Writes, None, Runtime;
         InputReady "input-ready?" (INT) -> BOOL, Writes, None, Runtime;
         CloseInput "close-input" (INT) -> UNIT, Writes, None, Runtime;
         OpenOutput "open-output" (STRING) -> INT, Writes, None, Runtime;
         WriteByte "write-byte" (INT, BYTE) -> BOOL, Writes, None, Runtime;
+        /// The caller owes a start and an end within the sequence.
         WriteBytes "write-bytes" (INT, BYTES, INT, INT) -> BOOL, Writes, None, Runtime;
         WriteChar "write-char" (INT, CHAR) -> BOOL, Writes, None, Runtime;
+        /// The caller owes a start and an end within the sequence.
         WriteString "write-string" (INT, STRING, INT, INT) -> BOOL, Writes, None, Runtime;
         FlushOutput "flush-output" (INT) -> BOOL, Writes, None, Runtime;
         /// Whether nothing has been written, or a newline last.
@@ -144,7 +161,7 @@ macro_rules! with_library_rows {
         CurrentSecond "current-second" () -> FLOAT, Writes, None, Runtime;
         CurrentMicrosecond "current-microsecond" () -> INT, Writes, None, Runtime;
 
-        // Numbers. New rows go last, so that each keeps its number.
+        // Numbers.
         /// Left, or for a negative amount right. The caller owes an amount from -63 to 63.
         Shift "shift" (WHOLE, WHOLE) -> WHOLE, Reads, None, Generic;
         /// The product of the first two. In place of one that is no fixnum, it may give its remainder
@@ -160,54 +177,92 @@ macro_rules! with_library_rows {
         // Words: integers from 0 below 2^64, with arithmetic modulo that. An `int` holds one, but it is
         // no fixnum. It may be passed on and stored raw, and only these may take it.
         /// The low 64 bits.
+        /// **Unchecked.**
         WordOf "word-of" (WHOLE) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordOfFixnum "word-of-fixnum" (INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordToInteger "word->integer" (INT) -> WHOLE, Reads, None, Collecting;
         /// The low 60 bits.
+        /// **Unchecked.**
         WordToFixnum "word->fixnum" (INT) -> UpTo(crate::FIXNUM_MAX), Pure, None, Inline;
+        /// **Unchecked.**
         WordToFlonum "word->flonum" (INT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         WordAdd "word+" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordSub "word-" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordMul "word*" (INT, INT) -> INT, Pure, None, Inline;
         /// The caller owes a divisor that is not zero. A fixnum that is not negative is its own word.
+        /// **Unchecked.**
         WordQuotient "word-quotient" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordRemainder "word-remainder" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordAnd "word-and" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordOr "word-or" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordXor "word-xor" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordShiftLeft "word-shift-left" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordShiftRight "word-shift-right" (INT, INT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         WordEq "word=" (INT, INT) -> BOOL, Pure, None, Inline;
+        /// **Unchecked.**
         WordLt "word<" (INT, INT) -> BOOL, Pure, None, Inline;
+        /// **Unchecked.**
         WordLe "word<=" (INT, INT) -> BOOL, Pure, None, Inline;
 
         // Lanes: 128 bits in a `float`, which any other operation sees the first 64 of. A plain `float`
         // fills both halves. They do not last past a call. A width is a constant 1, 2, 4 or 8 bytes.
         /// From a byte offset into the raw elements of a vector.
+        /// **Unchecked.**
         LanesLoad "lanes-load" (VECTOR, INT) -> FLOAT, Reads, None, Inline;
+        /// **Unchecked.**
         LanesStore "lanes-store!" (VECTOR, INT, FLOAT) -> UNIT, Writes, None, Inline;
         /// The same for a string or a bytevector.
+        /// **Unchecked.**
         LanesLoadPacked "lanes-load-packed" (ANY, INT) -> FLOAT, Reads, None, Inline;
+        /// **Unchecked.**
         LanesStorePacked "lanes-store-packed!" (ANY, INT, FLOAT) -> UNIT, Writes, None, Inline;
         /// The low bits of an integer in each lane of a width.
+        /// **Unchecked.**
         LanesSplat "lanes-splat" (INT, INT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesAdd "lanes+" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesSub "lanes-" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
         /// For the widths 2, 4 and 8.
+        /// **Unchecked.**
         LanesMul "lanes*" (FLOAT, FLOAT, INT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesAnd "lanes-and" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesOr "lanes-or" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesXor "lanes-xor" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
         /// Adds up lanes of a width into two of 8 bytes. A negative width stands for signed lanes.
+        /// **Unchecked.**
         LanesWiden "lanes-widen" (FLOAT, INT) -> FLOAT, Pure, None, Inline;
         /// The sum of two lanes of 8 bytes. The caller owes a fixnum.
+        /// **Unchecked.**
         LanesTotal "lanes-total" (FLOAT) -> INT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlAdd "lanes-fl+" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlSub "lanes-fl-" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlMul "lanes-fl*" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlDiv "lanes-fl/" (FLOAT, FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlNegate "lanes-flnegate" (FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlAbs "lanes-flabs" (FLOAT) -> FLOAT, Pure, None, Inline;
+        /// **Unchecked.**
         LanesFlSqrt "lanes-flsqrt" (FLOAT) -> FLOAT, Pure, None, Inline;
 
         // Files that are closed when they are dropped.

@@ -57,6 +57,9 @@ macro_rules! table {
         ///
         /// Every primitive checks its operands against these. Where its caller is said to *owe* more,
         /// [`Builder::prim`](crate::core::Builder::prim) checks that too, and nothing else does.
+        ///
+        /// **Unchecked** even there are the families that serve the passes. `Word` rows keep 64 bits in
+        /// an `int`, which must never be tagged, and `Lanes` rows reach memory with no bounds.
         #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
         #[non_exhaustive]
         pub enum Prim {
@@ -131,18 +134,25 @@ with_library_rows! {
     LessEq "less-eq" (REAL, REAL) -> BOOL, Pure, None, Generic;
     Inexact "inexact" (NUMBER) -> NUMBER, Reads, None, Generic;
 
-    // Fixnums. The caller owes a result that is a fixnum, a divisor that is not zero, and a shift
-    // from 0 to 63.
+    // Fixnums.
+    /// The caller owes a result that is a fixnum.
     FxAdd "fx+" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a result that is a fixnum.
     FxSub "fx-" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a result that is a fixnum.
     FxMul "fx*" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a divisor that is not zero, and a result that is a fixnum.
     FxQuotient "fxquotient" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a divisor that is not zero.
     FxRemainder "fxremainder" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a divisor that is not zero.
     FxModulo "fxmodulo" (INT, INT) -> INT, Pure, None, Inline;
     FxAnd "fxand" (INT, INT) -> INT, Pure, None, Inline;
     FxOr "fxor" (INT, INT) -> INT, Pure, None, Inline;
     FxXor "fxxor" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a shift from 0 to 63, and a result that is a fixnum.
     FxShiftLeft "fxshift-left" (INT, INT) -> INT, Pure, None, Inline;
+    /// The caller owes a shift from 0 to 63.
     FxShiftRight "fxshift-right" (INT, INT) -> INT, Pure, None, Inline;
     FxAddOverflows "fx+overflows?" (INT, INT) -> BOOL, Pure, None, Inline;
     FxSubOverflows "fx-overflows?" (INT, INT) -> BOOL, Pure, None, Inline;

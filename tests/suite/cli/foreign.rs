@@ -106,7 +106,8 @@ fn calling(declaration: &str, arguments: &str) -> String {
 fn each_type_crosses_both_ways_and_is_checked() {
     let place = Workplace::with(&[("calls.scm", CALLS), ("functions.c", FUNCTIONS)]);
     for flags in ["-O0", "-O1", "-O2", "--paranoid", "--audit"] {
-        let ending = place.untag(&format!("run calls.scm --link functions.c {flags}"), "", 0);
+        let mut command = place.command(&format!("run calls.scm --link functions.c {flags}"));
+        let ending = expect(command.env("UNTAG_AUDIT_BUDGET", "200000"), "", 0);
         assert_eq!(ending.stdout, SHOWN, "{flags}");
     }
 }
@@ -124,6 +125,8 @@ fn objects_and_libraries_are_linked() {
     }
     assert!(place.untag("stats a.scm -Llib -lmine", "", 0).stdout.starts_with("2\n"));
     place.untag("bench a.scm --cost-only --link lib/functions.o", "", 0);
+    place.untag("build a.scm --link lib/functions.c -o lib/functions.c", "", 2);
+    assert_eq!(place.read("lib/functions.c"), FUNCTIONS);
     for (flags, complaint) in [
         ("", "a.scm:2:9: nothing that is linked defines the foreign function `low_byte`"),
         ("--link none.o", "cannot link with `none.o`"),

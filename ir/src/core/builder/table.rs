@@ -48,7 +48,7 @@ impl Builder {
     pub fn table(&self, op: TableOp, args: impl Into<Vec<ExprId>>) -> ExprId {
         let (args, record) = (args.into(), self.table_type());
         let keys = *self.keys.get_or_init(|| Keys::define(self));
-        let name = format!("table-{op:?}").to_lowercase();
+        let name = format!("table-{op:?}").replace("At", "-at").to_lowercase();
         self.composite(&name, || match (op, &args[..]) {
             (TableOp::New, []) => {
                 self.record(record, RecordOp::New, [keys.empty(self), op!(self, Vector)])
