@@ -2,19 +2,18 @@
 //! what the runtime needs to know about each of its calls.
 
 use crate::Error;
+use crate::clif::{CallNote, Clif, Legend};
 use crate::routine::{Routine, Wrapper};
 use crate::unit::Unit;
 use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
-use cranelift_codegen::ir::{
-    self, ExternalName, InstructionData, Signature, UserExternalName, UserFuncName,
-};
+use cranelift_codegen::ir::{self, ExternalName, InstructionData};
 use cranelift_codegen::{CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget};
 use std::ops::Range;
 use untag_abi::image::RootRun;
 use untag_abi::value::WORD_BYTES;
 use untag_ir::foreign::ForeignId;
-use untag_ir::ssa::{FuncId, SiteId};
+use untag_ir::ssa::FuncId;
 
 /// What a call or a jump can go to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,55 +49,6 @@ pub(crate) enum Listing {
     Assembly,
 }
 
-/// What a return address says.
-#[derive(Clone)]
-pub(crate) struct CallNote {
-    pub site: SiteId,
-    /// The homes that hold live values.
-    pub homes: Vec<Range<u32>>,
-    /// For a call that fails: its text, and whether its value follows that.
-    pub failure: Option<(String, bool)>,
-}
-
-/// A function in Cranelift IR.
-pub(crate) struct Clif {
-    pub function: ir::Function,
-    /// By the index in a name that the function imports.
-    targets: Vec<Target>,
-    /// By the source location of a call.
-    pub notes: Vec<CallNote>,
-    /// The one stack slot, which holds every home.
-    pub homes: Option<ir::StackSlot>,
-    /// Runs once and has no loop, so only the time to compile it matters.
-    pub is_run_once: bool,
-}
-
-impl Clif {
-    pub fn new(signature: Signature) -> Clif {
-        let function = ir::Function::with_name_signature(UserFuncName::default(), signature);
-        Clif { function, targets: Vec::new(), notes: Vec::new(), homes: None, is_run_once: false }
-    }
-
-    pub fn add_entry_block(&mut self) -> ir::Block {
-        let function = &mut self.function;
-        let entry = function.dfg.make_block();
-        function.layout.append_block(entry);
-        for param in function.signature.params.clone() {
-            function.dfg.append_block_param(entry, param.value_type);
-        }
-        entry
-    }
-
-    pub fn import(&mut self, target: Target, signature: Signature) -> ir::FuncRef {
-        let name = UserExternalName::new(0, self.targets.len() as u32);
-        self.targets.push(target);
-        let name = ExternalName::user(self.function.declare_imported_user_function(name));
-        let signature = self.function.import_signature(signature);
-        let data = ir::ExtFuncData { name, signature, colocated: true, patchable: false };
-        self.function.import_function(data)
-    }
-}
-
 pub(crate) struct Call {
     /// From the start of the function.
     pub return_offset: u32,
@@ -125,7 +75,7 @@ impl Code {
         clif: Clif,
         listing: Listing,
     ) -> Result<Code, Error> {
-        let Clif { mut function, targets, notes, homes, is_run_once } = clif;
+        let Clif { mut function, legend: Legend { targets, notes, homes }, is_run_once } = clif;
         share_one_alias_region(&mut function);
         let name = target.name(unit);
         let heading = || {

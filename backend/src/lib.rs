@@ -6,6 +6,7 @@
 
 #![deny(missing_docs)]
 
+mod clif;
 mod code;
 mod counts;
 mod cut;

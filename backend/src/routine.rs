@@ -3,12 +3,14 @@
 //! A wrapper hands the runtime the allocation pointer and the frame, and collects afterwards if that
 //! is due. For cold paths it also preserves every register, so the hot path need not save any.
 
-use crate::code::{Clif, Target};
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use crate::clif::{self, Clif, Draft, Legend};
+use crate::code::Target;
+use crate::unit::Unit;
 use cranelift_codegen::ir::condcodes::IntCC;
 use cranelift_codegen::ir::types::{F64, I64};
 use cranelift_codegen::ir::{self, AbiParam, InstBuilder, MemFlagsData, Signature, Type};
 use cranelift_codegen::isa::CallConv;
+use cranelift_frontend::FunctionBuilder;
 use untag_abi::image::COLD_BIAS;
 use untag_abi::memory;
 use untag_ir::prim::{Domain, Form};
@@ -129,15 +131,15 @@ pub(crate) fn c_type(rep: Rep) -> Type {
     if rep == Rep::Float { F64 } else { I64 }
 }
 
-pub(crate) fn wrap(wrapper: Wrapper) -> Clif {
-    let mut clif = Clif::new(wrapper.signature());
-    let entry = clif.add_entry_block();
-    let mut args = clif.function.dfg.block_params(entry).to_vec();
+pub(crate) fn wrap(unit: &Unit, wrapper: Wrapper) -> Clif {
+    let (mut draft, mut legend) = (Draft::new(wrapper.signature()), Legend::default());
+    let (mut builder, mut args) = draft.start();
+    let at = &mut builder;
     let may_collect = wrapper.routine.is_none_or(Routine::may_collect);
-    let mut import = |routine: Routine| clif.import(Target::Routine(routine), routine.signature());
+    let mut import =
+        |routine: Routine| legend.import(at, Target::Routine(routine), routine.signature());
     let callee = wrapper.routine.map(&mut import);
     let collect = may_collect.then(|| import(Routine::Collect));
-    let at = &mut FuncCursor::new(&mut clif.function).at_bottom(entry);
 
     for arg in &mut args {
         if wrapper.is_cold && at.func.dfg.value_type(*arg) == I64 {
@@ -151,7 +153,7 @@ pub(crate) fn wrap(wrapper: Wrapper) -> Clif {
         store_at(at, memory::FRAME, frame);
     }
     let call = callee.map(|callee| at.ins().call(callee, &args));
-    let mut result = call.and_then(|call| at.func.dfg.inst_results(call).first().copied());
+    let mut result = call.and_then(|call| at.inst_results(call).first().copied());
     if let Some(collect) = collect {
         let is_tagged =
             wrapper.routine.and_then(Routine::result).is_some_and(|rep| !rep.is_scalar());
@@ -163,37 +165,38 @@ pub(crate) fn wrap(wrapper: Wrapper) -> Clif {
         store_at(at, memory::RESULT, result);
     }
     at.ins().return_(result.as_slice());
-    clif
+    clif::finish(unit, builder);
+    draft.into_clif(legend)
 }
 
 /// Takes the allocation pointer back from the runtime, and returns where `root` is now.
-fn collect_if_due(at: &mut FuncCursor, collect: ir::FuncRef, root: ir::Value) -> ir::Value {
-    let [due, done] = [(); 2].map(|()| at.func.dfg.make_block());
-    let moved = at.func.dfg.append_block_param(done, I64);
+fn collect_if_due(at: &mut FunctionBuilder, collect: ir::FuncRef, root: ir::Value) -> ir::Value {
+    let [due, done] = [(); 2].map(|()| at.create_block());
+    let moved = at.append_block_param(done, I64);
     let pointer = load_at(at, I64, memory::POINTER);
     let limit = memory::NURSERY_LIMIT as i64;
     let is_due = at.ins().icmp_imm_s(IntCC::UnsignedGreaterThanOrEqual, pointer, limit);
     at.ins().brif(is_due, due, &[], done, &[root.into()]);
 
-    at.insert_block(due);
-    at.func.layout.set_cold(due);
+    at.switch_to_block(due);
+    at.set_cold_block(due);
     let call = at.ins().call(collect, &[root]);
     let root = at.func.dfg.first_result(call);
     at.ins().jump(done, &[root.into()]);
 
-    at.insert_block(done);
+    at.switch_to_block(done);
     let (pointer, null) = (load_at(at, I64, memory::POINTER), at.ins().iconst(I64, 0));
     at.ins().set_pinned_reg(pointer);
     store_at(at, memory::FRAME, null);
     moved
 }
 
-pub(crate) fn load_at(at: &mut FuncCursor, ty: Type, address: u64) -> ir::Value {
+pub(crate) fn load_at(at: &mut FunctionBuilder, ty: Type, address: u64) -> ir::Value {
     let address = at.ins().iconst(I64, address as i64);
     at.ins().load(ty, MemFlagsData::trusted(), address, 0)
 }
 
-pub(crate) fn store_at(at: &mut FuncCursor, address: u64, value: ir::Value) {
+pub(crate) fn store_at(at: &mut FunctionBuilder, address: u64, value: ir::Value) {
     let address = at.ins().iconst(I64, address as i64);
     at.ins().store(MemFlagsData::trusted(), value, address, 0);
 }

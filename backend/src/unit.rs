@@ -46,7 +46,7 @@ impl<'a> Unit<'a> {
         let targets = all.iter().flat_map(|code| &code.references).map(|reference| reference.1);
         let wrappers: BTreeSet<_> = targets.filter_map(Target::as_wrapper).collect();
         all.extend(first_error_or_all(wrappers.into_par_iter().map(|wrapper| {
-            Code::compile(self, Target::Wrapper(wrapper), routine::wrap(wrapper), listing)
+            Code::compile(self, Target::Wrapper(wrapper), routine::wrap(self, wrapper), listing)
         }))?);
         Ok(all)
     }

@@ -1,28 +1,63 @@
 //! Short names for making Cranelift's blocks and commonest instructions.
 
 use super::Lowering;
-use crate::code::{CallNote, Target};
-use cranelift_codegen::cursor::{Cursor, FuncCursor};
+use crate::clif::CallNote;
+use crate::code::Target;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{
     self, BlockArg, InstBuilder, InstructionData, MemFlagsData, Signature, Type,
 };
+use cranelift_frontend::FunctionBuilder;
 
-impl Lowering<'_> {
+/// Joins the two blocks at each seam, since Cranelift merges a load into its use only within one.
+pub(super) fn close_seams(function: &mut ir::Function, seams: &[ir::Inst]) {
+    let ir::function::FunctionStencil { dfg, layout, .. } = &mut function.stencil;
+    for &seam in seams {
+        let (Some(head), InstructionData::Jump { destination, .. }) =
+            (layout.inst_block(seam), dfg.insts[seam])
+        else {
+            continue;
+        };
+        let tail = destination.block(&dfg.value_lists);
+        layout.remove_inst(seam);
+        while let Some(inst) = layout.first_inst(tail) {
+            layout.remove_inst(inst);
+            layout.append_inst(inst, head);
+        }
+        layout.remove_block(tail);
+    }
+}
+
+impl<'a> Lowering<'a> {
     /// The end of the current block.
-    pub(super) fn at(&mut self) -> FuncCursor<'_> {
-        FuncCursor::new(&mut self.clif.function).at_bottom(self.block)
+    pub(super) fn at(&mut self) -> &mut FunctionBuilder<'a> {
+        &mut self.builder
+    }
+
+    pub(super) fn current_block(&self) -> ir::Block {
+        self.builder.current_block().expect("the builder starts at the entry")
+    }
+
+    pub(super) fn is_block_cold(&self) -> bool {
+        self.builder.func.layout.is_cold(self.current_block())
     }
 
     pub(super) fn block_with_coldness(&mut self, is_cold: bool) -> ir::Block {
-        let function = &mut self.clif.function;
-        let block = function.dfg.make_block();
-        function.layout.append_block(block);
+        let block = self.builder.create_block();
         if is_cold {
-            function.layout.set_cold(block);
+            self.builder.set_cold_block(block);
         }
         block
+    }
+
+    /// Leaves the current block unfinished, and returns the one to switch to for the rest of it. The
+    /// builder lets no block be left before its end, so a jump stands between the two for now.
+    pub(super) fn suspend(&mut self) -> ir::Block {
+        let rest = self.block_with_coldness(self.is_block_cold());
+        let seam = self.builder.ins().jump(rest, &[]);
+        self.seams.push(seam);
+        rest
     }
 
     /// A block that is laid out with the SSA block that is being lowered.
@@ -35,11 +70,11 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_param(&mut self, block: ir::Block, ty: Type) -> ir::Value {
-        self.clif.function.dfg.append_block_param(block, ty)
+        self.builder.append_block_param(block, ty)
     }
 
     pub(super) fn switch_to(&mut self, block: ir::Block) {
-        self.block = block;
+        self.builder.switch_to_block(block);
     }
 
     pub(super) fn jump(&mut self, target: ir::Block, args: &[ir::Value]) {
@@ -62,13 +97,13 @@ impl Lowering<'_> {
 
     /// Goes to `exit` if `condition` is `when`, and else on in a new block.
     pub(super) fn leave_if(&mut self, condition: ir::Value, when: bool, exit: ir::Block) {
-        let next = self.block_with_coldness(self.clif.function.layout.is_cold(self.block));
+        let next = self.block_with_coldness(self.is_block_cold());
         self.fork(condition, when, exit, next);
         self.switch_to(next);
     }
 
     pub(super) fn negate(&mut self, condition: ir::Value) -> ir::Value {
-        let dfg = &self.clif.function.dfg;
+        let dfg = &self.builder.func.dfg;
         match dfg.value_def(condition).inst().map(|inst| dfg.insts[inst]) {
             Some(InstructionData::IntCompare { cond, args: [a, b], .. }) => {
                 self.at().ins().icmp(cond.complement(), a, b)
@@ -97,7 +132,7 @@ impl Lowering<'_> {
         let second = otherwise(self);
         self.jump(join, &[second]);
         self.switch_to(join);
-        self.add_param(join, self.clif.function.dfg.value_type(first))
+        self.add_param(join, self.builder.func.dfg.value_type(first))
     }
 
     pub(super) fn word(&mut self, bits: u64) -> ir::Value {
@@ -133,12 +168,15 @@ impl Lowering<'_> {
         target: Target,
         signature: impl FnOnce() -> Signature,
     ) -> ir::FuncRef {
-        *self.imports.entry(target).or_insert_with(|| self.clif.import(target, signature()))
+        *self
+            .imports
+            .entry(target)
+            .or_insert_with(|| self.legend.import(&mut self.builder, target, signature()))
     }
 
     /// Attaches `note` to the return address of `call`.
     pub(super) fn note(&mut self, call: ir::Inst, note: CallNote) {
-        self.clif.function.set_srcloc(call, ir::SourceLoc::new(self.clif.notes.len() as u32));
-        self.clif.notes.push(note);
+        self.builder.func.set_srcloc(call, ir::SourceLoc::new(self.legend.notes.len() as u32));
+        self.legend.notes.push(note);
     }
 }

@@ -5,7 +5,8 @@
 
 use super::Lowering;
 use super::operands::machine_type;
-use crate::code::{CallNote, Target};
+use crate::clif::CallNote;
+use crate::code::Target;
 use crate::routine::{Routine, Wrapper, c_type, load_at, store_at};
 use crate::x64::{FLOAT_ARGUMENT_REGISTERS, INTEGER_ARGUMENT_REGISTERS};
 use cranelift_codegen::ir::types::{I8, I32, I64};
@@ -49,14 +50,14 @@ fn of_words(call_conv: CallConv, params: usize, returns: usize) -> Signature {
 impl Lowering<'_> {
     pub(super) fn receive_arguments(&mut self) {
         let function = self.function;
-        let mut registers = self.clif.function.dfg.block_params(self.block).to_vec().into_iter();
+        let mut registers = self.builder.block_params(self.current_block()).to_vec().into_iter();
         let reps = function.params().iter().map(|&param| function.rep(param));
         for (position, in_register) in in_registers(reps).enumerate() {
             let param = function.params()[position];
             let ty = machine_type(function.rep(param));
             let register = in_register.then(|| registers.next()).flatten();
             let value =
-                register.unwrap_or_else(|| load_at(&mut self.at(), ty, memory::argument(position)));
+                register.unwrap_or_else(|| load_at(self.at(), ty, memory::argument(position)));
             self.define(param, value.into());
         }
     }
@@ -73,7 +74,7 @@ impl Lowering<'_> {
                 kept.push(arg);
             } else {
                 let value = self.get(arg);
-                store_at(&mut self.at(), memory::argument(position), value);
+                store_at(self.at(), memory::argument(position), value);
             }
         }
         self.get_all(&kept)
@@ -103,7 +104,7 @@ impl Lowering<'_> {
         if let Some(count) = count {
             registers.insert(1, self.word(count | site << TAIL_SITE_SHIFT));
         }
-        let types = registers.iter().map(|&register| self.clif.function.dfg.value_type(register));
+        let types = registers.iter().map(|&register| self.builder.func.dfg.value_type(register));
         let params: Vec<AbiParam> = types.map(AbiParam::new).collect();
         let returns = vec![AbiParam::new(machine_type(result))];
         let signature = || Signature { params, returns, call_conv: CallConv::Tail };
@@ -120,7 +121,7 @@ impl Lowering<'_> {
             ),
             Callee::Closure | Callee::Exact => {
                 let table = if has_count { ENTRIES } else { unit.statics.exact_entries };
-                let signature = self.clif.function.import_signature(signature());
+                let signature = self.builder.import_signature(signature());
                 Destination::Computed(signature, self.load_by_shape(registers[0], table))
             }
         };
@@ -150,7 +151,7 @@ impl Lowering<'_> {
         });
         self.state = Default::default();
         for (index, &result) in results.iter().enumerate() {
-            self.define(result, self.clif.function.dfg.inst_results(call)[index].into());
+            self.define(result, self.builder.inst_results(call)[index].into());
         }
     }
 
@@ -180,11 +181,11 @@ impl Lowering<'_> {
             if self.unit.options.counting {
                 // The call may end the program, which then reports how much it allocated.
                 let pointer = self.at().ins().get_pinned_reg(I64);
-                store_at(&mut self.at(), POINTER, pointer);
+                store_at(self.at(), POINTER, pointer);
             }
             let callee = self.import(Target::Routine(routine), || routine.signature());
             let call = self.at().ins().call(callee, &values);
-            self.clif.function.dfg.inst_results(call).first().copied()
+            self.builder.inst_results(call).first().copied()
         };
         if !self.is_cold {
             self.state.by_products.clear();
@@ -215,9 +216,9 @@ impl Lowering<'_> {
         let call = if reads_roots { self.safepoint(call) } else { call(self) };
         let ty = c_type(wrapper.routine?.result()?);
         Some(if wrapper.is_cold {
-            load_at(&mut self.at(), ty, RESULT)
+            load_at(self.at(), ty, RESULT)
         } else {
-            self.clif.function.dfg.first_result(call)
+            self.builder.func.dfg.first_result(call)
         })
     }
 
@@ -230,7 +231,7 @@ impl Lowering<'_> {
     }
 
     fn biased(&mut self, args: &[ir::Value]) -> Vec<ir::Value> {
-        let bias = |&arg: &ir::Value| match self.clif.function.dfg.value_type(arg) {
+        let bias = |&arg: &ir::Value| match self.builder.func.dfg.value_type(arg) {
             I64 => self.plus(arg, COLD_BIAS),
             _ => arg,
         };
@@ -270,7 +271,7 @@ impl Lowering<'_> {
 
     /// A cold block that `fill` ends, off to the side of the current one.
     pub(super) fn dead_end(&mut self, fill: impl FnOnce(&mut Self)) -> ir::Block {
-        let (current, block) = (self.block, self.cold_block());
+        let (current, block) = (self.suspend(), self.cold_block());
         self.switch_to(block);
         fill(self);
         self.switch_to(current);

@@ -7,14 +7,19 @@
 use super::Lowering;
 use super::homes::{Held, HeldSet, MAX_HELD};
 use super::operands::{Encoding, Machine, machine_type};
-use cranelift_codegen::ir::{self, types::F64X2};
+use cranelift_codegen::ir::{self, InstBuilder, types::F64X2};
+use cranelift_frontend::Switch;
 use smallvec::SmallVec;
 use untag_ir::ssa::{BlockId, Value, Values};
-use untag_ir::{Prim, Rep};
+use untag_ir::{ConstId, Constant, HashMap, Prim, Rep};
 
 /// How many of a loop's invariant values are loaded before it.
 const MAX_PRELOADED: usize = MAX_HELD * 2 / 3;
 const MAX_BY_PRODUCTS: usize = 4;
+/// So few keys of a switch are cheaper to compare than to look up.
+const MAX_COMPARED: usize = 4;
+/// The furthest apart that two keys are in one jump table.
+const MAX_GAP: u64 = 16;
 
 #[derive(Clone, Default)]
 pub(super) struct State {
@@ -90,6 +95,68 @@ impl Lowering<'_> {
         block
     }
 
+    pub(super) fn switch(&mut self, value: Value, cases: &[(ConstId, BlockId)], default: BlockId) {
+        let is_scalar = self.function.rep(value).is_scalar();
+        let encoding = match self.encoding(value) {
+            // Every key fits this encoding and the plain one.
+            Some(Encoding::Fixnum) => Encoding::Fixnum,
+            _ => Encoding::Plain,
+        };
+        let subject = self.get_as(value, encoding);
+        let mut blocks = HashMap::default();
+        let mut block = |this: &mut Self, target| {
+            *blocks.entry(target).or_insert_with(|| this.successor(target))
+        };
+        let mut keyed = Vec::new();
+        for &(id, target) in cases {
+            let key = match &self.unit.program.constants[id] {
+                Constant::Fixnum(key) if is_scalar => encoding.encode(*key),
+                Constant::Char(key) if is_scalar => encoding.encode(u32::from(*key).into()),
+                _ => None,
+            };
+            keyed.push((key.unwrap_or(self.unit.statics.words[id] as i64), block(self, target)));
+        }
+        keyed.sort_by_key(|case| case.0);
+        keyed.dedup_by_key(|case| case.0);
+        let default = block(self, default);
+        if keyed.len() > MAX_COMPARED {
+            return self.look_up(subject, &keyed, default);
+        }
+        for (key, block) in keyed {
+            let is_match = self.equals(subject, key as u64);
+            self.leave_if(is_match, true, block);
+        }
+        self.jump(default, &[]);
+    }
+
+    /// Cranelift makes a jump table of each run of consecutive keys. So where the sorted `cases` are
+    /// dense, their tag is taken off and their gaps are filled.
+    fn look_up(&mut self, mut subject: ir::Value, cases: &[(i64, ir::Block)], default: ir::Block) {
+        let distance = |key: i64| key.wrapping_sub(cases[0].0) as u64;
+        let stride = cases.iter().fold(0, |all, case| all | distance(case.0)).trailing_zeros();
+        let index = |key: i64| u128::from(distance(key) >> stride);
+        let runs = cases.chunk_by(|a, b| index(b.0) - index(a.0) <= MAX_GAP.into());
+        let dense: Vec<_> = runs.filter(|run| run.len() > MAX_COMPARED).collect();
+        let mut targets = HashMap::default();
+        if dense.is_empty() {
+            targets.extend(cases.iter().map(|case| (u128::from(case.0 as u64), case.1)));
+        } else {
+            let all = dense.iter().flat_map(|run| index(run[0].0)..index(run[run.len() - 1].0));
+            targets.extend(all.map(|index| (index, default)));
+            targets.extend(cases.iter().map(|case| (index(case.0), case.1)));
+            // The rotation sends a word with another tag out of range.
+            let offset = self.plus(subject, cases[0].0.wrapping_neg());
+            subject = self.at().ins().rotr_imm_u(offset, i64::from(stride));
+        }
+        let mut switch = Switch::new();
+        targets.into_iter().for_each(|(key, block)| switch.set_entry(key, block));
+        let (is_cold, first) = (self.is_block_cold(), self.builder.func.dfg.num_blocks() as u32);
+        switch.emit(self.at(), subject, default);
+        for added in (first..self.builder.func.dfg.num_blocks() as u32).filter(|_| is_cold) {
+            self.builder.set_cold_block(ir::Block::from_u32(added));
+        }
+    }
+
     pub(super) fn remember_in(&mut self, successor: BlockId, key: ByProduct, value: Machine) {
         if let Arrival::Branch(_, state) = &mut self.arrivals[successor] {
             state.remember(key, value);
@@ -98,7 +165,7 @@ impl Lowering<'_> {
 
     pub(super) fn leave_for(&mut self, target: BlockId, args: &Values) {
         let state = std::mem::take(&mut self.state);
-        let jump = Jump { from: self.block, state, args: args.clone(), is_cold: self.is_cold };
+        let jump = Jump { from: self.suspend(), state, args: args.clone(), is_cold: self.is_cold };
         match &mut self.arrivals[target] {
             Arrival::Settled(entry) => {
                 let entry = entry.clone();
@@ -222,12 +289,10 @@ impl Lowering<'_> {
         self.state = jump.state;
         let mut args = Vec::new();
         for (index, (&arg, &encoding)) in jump.args.iter().zip(&entry.encodings).enumerate() {
-            args.push(
-                match self.type_of(self.clif.function.dfg.block_params(entry.block)[index]) {
-                    F64X2 => self.get_lanes(arg, F64X2),
-                    _ => self.get_as(arg, encoding),
-                },
-            );
+            args.push(match self.type_of(self.builder.block_params(entry.block)[index]) {
+                F64X2 => self.get_lanes(arg, F64X2),
+                _ => self.get_as(arg, encoding),
+            });
         }
         args.extend(entry.passed.iter().map(|&root| self.fetch(root)));
         for held in std::mem::take(&mut self.state.held) {

@@ -50,13 +50,13 @@ impl Lowering<'_> {
         if self.unit.options.counting {
             // The call may fault on the stack's guard, and the program then reports its counts.
             let pointer = self.at().ins().get_pinned_reg(I64);
-            crate::routine::store_at(&mut self.at(), POINTER, pointer);
+            crate::routine::store_at(self.at(), POINTER, pointer);
         }
         let callee =
             self.import(Target::Foreign(id), || c_signature(&foreign.params, foreign.result));
         let call = self.at().ins().call(callee, &operands);
         self.state.by_products.clear();
-        let result = *self.clif.function.dfg.inst_results(call).first()?;
+        let result = *self.builder.func.dfg.inst_results(call).first()?;
         Some(self.c_result(result, foreign.result))
     }
 
@@ -80,7 +80,7 @@ impl Lowering<'_> {
             }
             CType::F32 => self.at().ins().fdemote(F32, value),
             CType::IntBool => self.at().ins().uextend(I32, value),
-            _ if self.clif.function.dfg.value_type(value) == wanted => value,
+            _ if self.builder.func.dfg.value_type(value) == wanted => value,
             _ => self.at().ins().ireduce(wanted, value),
         }
     }
@@ -90,7 +90,7 @@ impl Lowering<'_> {
         let signature = || c_signature(&vec![CType::U64; args.len()], CType::U64);
         let callee = self.import(Target::Stub(symbol), signature);
         let call = self.at().ins().call(callee, args);
-        self.clif.function.dfg.first_result(call)
+        self.builder.func.dfg.first_result(call)
     }
 
     fn c_result(&mut self, raw: ir::Value, ty: CType) -> Machine {

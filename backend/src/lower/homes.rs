@@ -9,7 +9,7 @@
 use super::Lowering;
 use super::operands::machine_type;
 use super::plan::Plan;
-use crate::code::CallNote;
+use crate::clif::CallNote;
 use crate::unit::Unit;
 use cranelift_codegen::ir::types::I64;
 use cranelift_codegen::ir::{self, BlockArg, InstBuilder, StackSlotData, StackSlotKind};
@@ -166,10 +166,10 @@ impl Lowering<'_> {
     }
 
     fn slot(&mut self) -> ir::StackSlot {
-        let function = &mut self.clif.function;
+        let function = &mut *self.builder.func;
         let empty = || StackSlotData::new(StackSlotKind::ExplicitSlot, 0, 3);
         let slot =
-            *self.clif.homes.get_or_insert_with(|| function.create_sized_stack_slot(empty()));
+            *self.legend.homes.get_or_insert_with(|| function.create_sized_stack_slot(empty()));
         function.sized_stack_slots[slot].size = self.homes.count * WORD_BYTES as u32;
         slot
     }

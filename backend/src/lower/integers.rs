@@ -63,7 +63,7 @@ impl Lowering<'_> {
             return encoding.of(self.plus(a, step));
         }
         let (a, b) = (self.get_as(a, encoding), self.get_as(b, encoding));
-        let mut at = self.at();
+        let at = self.at();
         encoding.of(match prim {
             Prim::FxAdd => at.ins().iadd(a, b),
             Prim::FxSub => at.ins().isub(a, b),
@@ -103,7 +103,7 @@ impl Lowering<'_> {
             }
             _ => {
                 let (a, b) = (self.get_as(a, encoding), self.get_as(b, encoding));
-                let mut at = self.at();
+                let at = self.at();
                 if prim == Prim::FxAdd {
                     at.ins().sadd_overflow(a, b)
                 } else {
@@ -177,7 +177,7 @@ impl Lowering<'_> {
 
     /// Many processors divide positive 32-bit numbers several times faster.
     fn divide_narrow(&mut self, prim: Prim, a: ir::Value, b: ir::Value) -> ir::Value {
-        let mut at = self.at();
+        let at = self.at();
         let (a, b) = (at.ins().ireduce(I32, a), at.ins().ireduce(I32, b));
         let result =
             if prim == Prim::FxQuotient { at.ins().udiv(a, b) } else { at.ins().urem(a, b) };
@@ -189,7 +189,7 @@ impl Lowering<'_> {
         let successor = self.plus(b, 1);
         let is_unsafe = self.compare(IntCC::UnsignedLessThanOrEqual, successor, 1);
         let one = self.word(1);
-        let mut at = self.at();
+        let at = self.at();
         let divisor = at.ins().select(is_unsafe, one, b);
         if prim == Prim::FxQuotient {
             let (quotient, negated) = (at.ins().sdiv(a, divisor), at.ins().ineg(a));

@@ -11,7 +11,7 @@ const BYTES: u32 = 16;
 
 impl Lowering<'_> {
     pub(super) fn type_of(&self, register: ir::Value) -> Type {
-        self.clif.function.dfg.value_type(register)
+        self.builder.func.dfg.value_type(register)
     }
 
     fn recast(&mut self, ty: Type, lanes: ir::Value) -> ir::Value {
@@ -99,7 +99,7 @@ impl Lowering<'_> {
         let is_signed = self.integer_constant(width)? < 0;
         let mut lanes = self.get_lanes(lanes, self.lane_type(width)?);
         while self.type_of(lanes) != I64X2 {
-            let mut at = self.at();
+            let at = self.at();
             let (low, high) = match is_signed {
                 true => (at.ins().swiden_low(lanes), at.ins().swiden_high(lanes)),
                 false => (at.ins().uwiden_low(lanes), at.ins().uwiden_high(lanes)),
@@ -111,7 +111,7 @@ impl Lowering<'_> {
 
     fn on_two_doubles(&mut self, prim: Prim, args: &[Value]) -> Option<ir::Value> {
         let args: Vec<ir::Value> = args.iter().map(|&arg| self.get_lanes(arg, F64X2)).collect();
-        let mut at = self.at();
+        let at = self.at();
         let ins = at.ins();
         Some(match (prim, &args[..]) {
             (Prim::LanesAnd, &[a, b]) => ins.band(a, b),

@@ -148,13 +148,13 @@ impl Lowering<'_> {
     pub(super) fn get_global(&mut self, global: GlobalId) -> ir::Value {
         let ty = machine_type(self.unit.program.globals[global].rep);
         let address = self.unit.statics.globals[global];
-        load_at(&mut self.at(), ty, address)
+        load_at(self.at(), ty, address)
     }
 
     /// Every collection reads the globals, so there is no barrier.
     pub(super) fn set_global(&mut self, global: GlobalId, value: Value) {
         let (address, value) = (self.unit.statics.globals[global], self.get(value));
-        store_at(&mut self.at(), address, value);
+        store_at(self.at(), address, value);
     }
 
     pub(super) fn count(&mut self, counter: u32, amount: Option<Value>) {
@@ -169,7 +169,7 @@ impl Lowering<'_> {
     }
 
     pub(super) fn add_to(&mut self, address: u64, amount: ir::Value) {
-        let at = &mut self.at();
+        let at = self.at();
         let before = load_at(at, I64, address);
         let after = at.ins().iadd(before, amount);
         store_at(at, address, after);

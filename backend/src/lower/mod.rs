@@ -19,13 +19,14 @@ mod plan;
 mod predicates;
 mod prims;
 mod regions;
-mod switch;
 mod words;
 
 use crate::Error;
-use crate::code::{Clif, Target};
+use crate::clif::{self, Clif, Draft, Legend};
+use crate::code::Target;
 use crate::unit::Unit;
 use cranelift_codegen::ir::{self, InstBuilder};
+use cranelift_frontend::FunctionBuilder;
 use edges::{Arrival, State};
 use homes::Homes;
 use liveness::{Death, Liveness};
@@ -42,7 +43,10 @@ struct Lowering<'a> {
     function: &'a Function,
     plan: &'a Plan<'a>,
     liveness: &'a Liveness,
-    clif: Clif,
+    builder: FunctionBuilder<'a>,
+    legend: Legend,
+    /// The jumps that [`Lowering::suspend`] has made.
+    seams: Vec<ir::Inst>,
     imports: HashMap<Target, ir::FuncRef>,
     /// Each value as it was defined. One that has a home may since be elsewhere.
     values: IdMap<Value, Option<Machine>>,
@@ -52,7 +56,6 @@ struct Lowering<'a> {
     arrivals: IdMap<BlockId, Arrival>,
 
     // The current point.
-    block: ir::Block,
     is_cold: bool,
     is_aside: bool,
     is_in_quiet_loop: bool,
@@ -69,18 +72,17 @@ struct Lowering<'a> {
 pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
     let function = &unit.program.functions[id];
     let plan = &Plan::new(unit.program, function, unit.options.audit);
-    let mut clif = Clif::new(calls::signature_of(function));
-    clif.is_run_once = id == unit.program.main
-        && function.insts().count() > MAX_OPTIMISED_MAIN
-        && plan.loops.all.is_empty();
-    clif.is_run_once |= unit.run_once.contains(&id);
+    let liveness = &Liveness::new(plan);
+    let mut draft = Draft::new(calls::signature_of(function));
+    let (builder, _) = draft.start();
     let mut lowering = Lowering {
         unit,
         function,
         plan,
-        liveness: &Liveness::new(plan),
-        block: clif.add_entry_block(),
-        clif,
+        liveness,
+        builder,
+        legend: Legend::default(),
+        seams: Vec::new(),
         imports: HashMap::default(),
         values: IdMap::default(),
         homes: Homes::new(unit, plan),
@@ -102,7 +104,15 @@ pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
             Error(format!("`{name}` holds {what}, which must be lowered before code is generated"))
         })?;
     }
-    Ok(lowering.clif)
+    let Lowering { builder, legend, seams, .. } = lowering;
+    clif::finish(unit, builder);
+    let mut clif = draft.into_clif(legend);
+    build::close_seams(&mut clif.function, &seams);
+    let is_long_main = id == unit.program.main
+        && function.insts().count() > MAX_OPTIMISED_MAIN
+        && plan.loops.all.is_empty();
+    clif.is_run_once = is_long_main || unit.run_once.contains(&id);
+    Ok(clif)
 }
 
 impl Lowering<'_> {

@@ -46,7 +46,7 @@ impl Lowering<'_> {
         base: ir::Value,
         offset: i32,
     ) -> ir::Value {
-        let (mut at, flags) = (self.at(), MemFlagsData::trusted());
+        let (at, flags) = (self.at(), MemFlagsData::trusted());
         match (bytes, is_signed) {
             (1, false) => at.ins().uload8(I64, flags, base, offset),
             (1, true) => at.ins().sload8(I64, flags, base, offset),

@@ -74,7 +74,7 @@ impl Lowering<'_> {
     }
 
     fn single_instruction(&mut self, prim: Prim, args: &[ir::Value]) -> Option<ir::Value> {
-        let mut at = self.at();
+        let at = self.at();
         let ins = at.ins();
         Some(match (prim, args) {
             (Prim::FxShiftRight, &[a, b]) => ins.sshr(a, b),

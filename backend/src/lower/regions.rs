@@ -27,7 +27,7 @@ struct Region {
 impl Lowering<'_> {
     pub(super) fn start_region(&mut self, mark: u32) {
         let pointer = self.at().ins().get_pinned_reg(I64);
-        let epoch = load_at(&mut self.at(), I64, EPOCH);
+        let epoch = load_at(self.at(), I64, EPOCH);
         self.set_mark(mark, pointer, epoch);
     }
 
@@ -36,7 +36,7 @@ impl Lowering<'_> {
             return;
         }
         let word = value.map(|value| self.get(value));
-        let at = &mut self.at();
+        let at = self.at();
         let mut floor = at.ins().get_pinned_reg(I64);
         if let Some(word) = word {
             let (is_pointer, before) = (at.ins().band_imm_u(word, 1), load_at(at, I64, FLOOR));
@@ -50,7 +50,7 @@ impl Lowering<'_> {
         let movable: Vec<usize> =
             (0..words.len()).filter(|&at| self.plan.pointer(survivors[at]).is_some()).collect();
         let before: Vec<ir::Value> = movable.iter().map(|&at| words[at]).collect();
-        let epoch = load_at(&mut self.at(), I64, EPOCH);
+        let epoch = load_at(self.at(), I64, EPOCH);
         let region = self.region(mark, epoch, !before.is_empty());
         self.audit_region([region.start, region.floor], &before);
         let after = if self.unit.options.paranoid {
@@ -69,7 +69,7 @@ impl Lowering<'_> {
     /// A mark from an earlier epoch gives an empty region, unless the runtime can revive it.
     fn region(&mut self, mark: u32, epoch: ir::Value, has_survivors: bool) -> Region {
         let slot = self.mark_slot(mark);
-        let at = &mut self.at();
+        let at = self.at();
         let (end, marked) = (at.ins().get_pinned_reg(I64), at.ins().stack_load(I64, I64, slot, 0));
         let start = at.ins().isub(marked, epoch);
         let is_current = at.ins().icmp_imm_s(IntCC::UnsignedLessThan, start, EPOCH_STEP as i64 - 1);
@@ -78,15 +78,14 @@ impl Lowering<'_> {
         } else {
             self.choose(is_current, true, |_| start, |this| this.revive(marked))
         };
-        let at = &mut self.at();
+        let at = self.at();
         let floor = load_at(at, I64, FLOOR);
         Region { start, floor: at.ins().umax(start, floor), end }
     }
 
     /// Every capture makes marks stale, so the call is made only where it may help.
     fn revive(&mut self, marked: ir::Value) -> ir::Value {
-        let [epoch, large_epoch] =
-            [EPOCH, LARGE_EPOCH].map(|word| load_at(&mut self.at(), I64, word));
+        let [epoch, large_epoch] = [EPOCH, LARGE_EPOCH].map(|word| load_at(self.at(), I64, word));
         let is_hopeless = self.at().ins().icmp(IntCC::NotEqual, large_epoch, epoch);
         self.choose(
             is_hopeless,
@@ -144,19 +143,17 @@ impl Lowering<'_> {
         survivors: &[ir::Value],
     ) -> Vec<ir::Value> {
         for (position, &survivor) in survivors.iter().enumerate() {
-            store_at(&mut self.at(), argument(position), survivor);
+            store_at(self.at(), argument(position), survivor);
         }
         let count = self.word(survivors.len() as u64);
         let pointer = self.call_preserving(Routine::Evacuate, &[region.start, region.floor, count]);
-        let at = &mut self.at();
+        let at = self.at();
         at.ins().set_pinned_reg(pointer);
         // Survivors that were moved stay in the region, and likely die before it is next freed.
         let gave_up = at.ins().icmp(IntCC::Equal, pointer, region.end);
         let start = at.ins().select(gave_up, region.end, region.floor);
         self.set_mark(mark, start, epoch);
-        (0..survivors.len())
-            .map(|position| load_at(&mut self.at(), I64, argument(position)))
-            .collect()
+        (0..survivors.len()).map(|position| load_at(self.at(), I64, argument(position))).collect()
     }
 
     fn set_mark(&mut self, mark: u32, pointer: ir::Value, epoch: ir::Value) {
@@ -166,6 +163,6 @@ impl Lowering<'_> {
 
     fn mark_slot(&mut self, mark: u32) -> ir::StackSlot {
         let word = StackSlotData::new(StackSlotKind::ExplicitSlot, WORD_BYTES as u32, 3);
-        *self.marks.entry(mark).or_insert_with(|| self.clif.function.create_sized_stack_slot(word))
+        *self.marks.entry(mark).or_insert_with(|| self.builder.func.create_sized_stack_slot(word))
     }
 }

@@ -39,7 +39,7 @@ impl Lowering<'_> {
     pub(super) fn on_words(&mut self, prim: Prim, args: &[ir::Value]) -> Option<ir::Value> {
         if let (Prim::WordQuotient | Prim::WordRemainder, &[a, b]) = (prim, args) {
             let one = self.word(1);
-            let mut at = self.at();
+            let at = self.at();
             let b = at.ins().umax(b, one);
             return Some(if prim == Prim::WordQuotient {
                 at.ins().udiv(a, b)
@@ -47,7 +47,7 @@ impl Lowering<'_> {
                 at.ins().urem(a, b)
             });
         }
-        let mut at = self.at();
+        let at = self.at();
         let ins = at.ins();
         Some(match (prim, args) {
             (Prim::WordOfFixnum, &[a]) => a,
