@@ -73,19 +73,10 @@ pub fn escape_letter(character: char) -> Option<char> {
     ESCAPES.iter().find(|&&(_, known)| known == character).map(|&(letter, _)| letter)
 }
 
-/// Unicode's full case folding. Going through upper case merges `ß` with `ss` and both lower-case
-/// sigmas. The dotless `ı` stays apart from `i`, and Cherokee folds to its capitals.
+/// Unicode's full case folding.
 pub fn fold_case(text: &str) -> String {
-    let mut folded = String::with_capacity(text.len());
-    for character in text.chars() {
-        let upper = || character.to_lowercase().flat_map(char::to_uppercase);
-        match character {
-            '\0'..='\x7f' | 'ı' => folded.push(character.to_ascii_lowercase()),
-            '\u{13a0}'..='\u{13fd}' | '\u{ab70}'..='\u{abbf}' => folded.extend(upper()),
-            _ => folded.extend(upper().flat_map(char::to_lowercase)),
-        }
-    }
-    folded
+    // Lower case first changes no result, but covers the letters that are newer than the crate's table.
+    caseless::Caseless::default_case_fold(text.chars().flat_map(char::to_lowercase)).collect()
 }
 
 #[cfg(test)]
@@ -112,5 +103,6 @@ mod tests {
     #[test]
     fn folding_merges_variant_letters() {
         assert_eq!(fold_case("Straße-ΟΣ-ος"), "strasse-οσ-οσ");
+        assert_eq!(fold_case("ıİẞ\u{ab70}\u{13a0}\u{a7ce}"), "ıi\u{307}ss\u{13a0}\u{13a0}\u{a7cf}");
     }
 }
