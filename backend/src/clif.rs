@@ -17,6 +17,12 @@ pub(crate) struct CallNote {
     pub failure: Option<(String, bool)>,
 }
 
+pub(crate) enum Location {
+    /// Only for debugging information.
+    Site(SiteId),
+    Call(CallNote),
+}
+
 pub(crate) struct Clif {
     pub function: ir::Function,
     pub legend: Legend,
@@ -28,8 +34,8 @@ pub(crate) struct Clif {
 pub(crate) struct Legend {
     /// By the index in a name that the function imports.
     pub targets: Vec<Target>,
-    /// By the source location of a call.
-    pub notes: Vec<CallNote>,
+    /// By source location. One is added for each use, since Cranelift loses the one below its first.
+    pub locations: Vec<Location>,
     /// The one stack slot, which holds every home.
     pub homes: Option<ir::StackSlot>,
 }
@@ -68,6 +74,11 @@ pub(crate) fn finish(unit: &Unit, mut builder: FunctionBuilder) {
 }
 
 impl Legend {
+    pub fn locate(&mut self, location: Location) -> ir::SourceLoc {
+        self.locations.push(location);
+        ir::SourceLoc::new(self.locations.len() as u32 - 1)
+    }
+
     pub fn import(
         &mut self,
         builder: &mut FunctionBuilder,

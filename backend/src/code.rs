@@ -2,10 +2,10 @@
 //! what the runtime needs to know about each of its calls.
 
 use crate::Error;
-use crate::clif::{CallNote, Clif, Legend};
+use crate::clif::{CallNote, Clif, Legend, Location};
+use crate::processor::PROCESSOR;
 use crate::routine::{Routine, Wrapper};
 use crate::unit::Unit;
-use cranelift_codegen::binemit::Reloc;
 use cranelift_codegen::control::ControlPlane;
 use cranelift_codegen::ir::{self, ExternalName, InstructionData};
 use cranelift_codegen::{CompiledCode, Context, FinalizedMachReloc, FinalizedRelocTarget};
@@ -13,7 +13,7 @@ use std::ops::Range;
 use untag_abi::image::RootRun;
 use untag_abi::value::WORD_BYTES;
 use untag_ir::foreign::ForeignId;
-use untag_ir::ssa::FuncId;
+use untag_ir::ssa::{FuncId, SiteId};
 
 /// What a call or a jump can go to.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -60,9 +60,11 @@ pub(crate) struct Call {
 pub(crate) struct Code {
     pub target: Target,
     pub bytes: Vec<u8>,
-    /// Each is the place of a 32-bit distance, which is from its own end to the target.
+    /// The place of each reference to other code. It ends its instruction.
     pub references: Vec<(usize, Target)>,
     pub calls: Vec<Call>,
+    /// For debugging information: where the code of each site starts, in order.
+    pub sites: Vec<(u32, SiteId)>,
     /// Where each block starts, if the code is to be metered.
     pub blocks: Vec<u32>,
     pub listing: String,
@@ -75,7 +77,7 @@ impl Code {
         clif: Clif,
         listing: Listing,
     ) -> Result<Code, Error> {
-        let Clif { mut function, legend: Legend { targets, notes, homes }, is_run_once } = clif;
+        let Clif { mut function, legend: Legend { targets, locations, homes }, is_run_once } = clif;
         share_one_alias_region(&mut function);
         let name = target.name(unit);
         let heading = || {
@@ -89,6 +91,7 @@ impl Code {
             bytes: Vec::new(),
             references: Vec::new(),
             calls: Vec::new(),
+            sites: Vec::new(),
             blocks: Vec::new(),
             listing: String::new(),
         };
@@ -105,10 +108,16 @@ impl Code {
         let references = compiled.buffer.relocs().iter().map(|reloc| reference(reloc, &targets));
         code.references = (references.collect::<Option<_>>())
             .ok_or_else(|| Error(format!("`{name}` needs a relocation that is not supported")))?;
-        code.calls = calls(compiled, &notes, homes);
+        code.calls = calls(compiled, &locations, homes);
+        if unit.options.debug_info {
+            code.sites = sites(compiled, &locations);
+        }
         code.blocks.clone_from(&compiled.bb_starts);
         if let Some(assembly) = &compiled.vcode {
-            code.listing = heading() + &name_callees(assembly, &targets, unit);
+            let named = code.references.iter().map(|&(at, to)| (&code.bytes[at..], to.name(unit)));
+            let assembly = name_callees(assembly, &targets, unit);
+            code.listing =
+                heading() + &PROCESSOR.complete_listing(assembly, &Vec::from_iter(named));
         }
         Ok(code)
     }
@@ -136,18 +145,26 @@ fn share_one_alias_region(function: &mut ir::Function) {
 }
 
 fn reference(reloc: &FinalizedMachReloc, targets: &[Target]) -> Option<(usize, Target)> {
-    match (&reloc.target, reloc.kind, reloc.addend) {
-        (
-            FinalizedRelocTarget::ExternalName(ExternalName::User(name)),
-            Reloc::X86CallPCRel4,
-            -4,
-        ) => Some((reloc.offset as usize, targets[name.as_u32() as usize])),
+    match &reloc.target {
+        FinalizedRelocTarget::ExternalName(ExternalName::User(name))
+            if (reloc.kind, reloc.addend) == PROCESSOR.facts().call =>
+        {
+            Some((reloc.offset as usize, targets[name.as_u32() as usize]))
+        }
         _ => None,
     }
 }
 
+fn sites(compiled: &CompiledCode, legend: &[Location]) -> Vec<(u32, SiteId)> {
+    let ranges = compiled.buffer.get_srclocs_sorted().iter().filter(|at| at.start < at.end);
+    let sites = ranges.filter_map(|at| match legend.get(at.loc.bits() as usize)? {
+        Location::Site(site) | Location::Call(CallNote { site, .. }) => Some((at.start, *site)),
+    });
+    sites.collect()
+}
+
 /// Matches each return address with the note that its call's source location names.
-fn calls(compiled: &CompiledCode, notes: &[CallNote], homes: Option<ir::StackSlot>) -> Vec<Call> {
+fn calls(compiled: &CompiledCode, legend: &[Location], homes: Option<ir::StackSlot>) -> Vec<Call> {
     let first_home = compiled
         .buffer
         .frame_layout()
@@ -160,8 +177,8 @@ fn calls(compiled: &CompiledCode, notes: &[CallNote], homes: Option<ir::StackSlo
     let locations = compiled.buffer.get_srclocs_sorted();
     let call = |return_offset: u32| {
         let location = locations.get(locations.partition_point(|at| at.end < return_offset))?;
-        let note =
-            notes.get(location.loc.bits() as usize).filter(|_| location.start < return_offset)?;
+        let location = Some(location).filter(|at| at.start < return_offset)?;
+        let Location::Call(note) = legend.get(location.loc.bits() as usize)? else { return None };
         Some(Call {
             return_offset,
             roots: note.homes.iter().map(run).collect(),

@@ -2,7 +2,7 @@
 //!
 //! [`compile`] lays out a program's static data, lowers each function to Cranelift IR and then to
 //! machine code, in parallel, and writes an object file. [`link`] joins that with the runtime,
-//! which this crate carries inside it. The only target is x86-64 Linux.
+//! which this crate carries inside it. The target is Linux, on x86-64 or AArch64.
 
 #![deny(missing_docs)]
 
@@ -11,17 +11,18 @@ mod code;
 mod counts;
 mod cut;
 mod data;
+mod dwarf;
 mod elf;
 mod fields;
 mod link;
 mod lower;
 mod meter;
+mod processor;
 mod routine;
 mod statics;
 mod tables;
 mod text;
 mod unit;
-mod x64;
 
 pub use counts::{Cost, Counts};
 pub use link::{LinkOptions, link, link_with};
@@ -46,6 +47,9 @@ pub struct Options {
     pub counting: bool,
     /// Makes the program write its [`Cost`] when it ends. It runs a few times slower.
     pub metering: bool,
+    /// Adds DWARF lines and inlined calls, for debuggers and profilers, and changes no code. Relative
+    /// names of sources are taken from the current folder.
+    pub debug_info: bool,
 }
 
 /// A compiled program that is yet to be linked. Equal programs give equal objects.
@@ -54,6 +58,7 @@ pub struct Object {
     bytes: Vec<u8>,
     /// The symbol of each foreign function that it calls, and one place where it does.
     foreign_calls: Vec<(String, String)>,
+    has_debug_info: bool,
 }
 
 /// Why no program was made.
@@ -74,9 +79,11 @@ pub fn compile(program: &Program, options: &Options) -> Result<Object, Error> {
     let (unit, mut data) = Unit::new(&cut, options)?;
     let text = text::lay_out(&unit, unit.compile(Listing::None)?, &mut data)?;
     let image = tables::write(&unit, &text, &mut data)?;
+    let dwarf = options.debug_info.then(|| dwarf::write(unit.program, &text)).transpose()?;
     Ok(Object {
-        bytes: elf::write(text, data, image)?,
+        bytes: elf::write(text, data, image, dwarf)?,
         foreign_calls: link::foreign_calls(program),
+        has_debug_info: options.debug_info,
     })
 }
 

@@ -1,21 +1,24 @@
 //! Joins a compiled program with the embedded runtime, through the system's C compiler.
 
-use crate::elf::{CODE_SECTION, DATA_SECTION};
+use crate::elf::{self, CODE_SECTION, DATA_SECTION};
 use crate::{Error, Object};
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
+use std::fs::File;
+use std::io::Write;
+use std::os::unix::ffi::OsStrExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
-use std::{fs, io};
+use std::{env, fs, io};
 use untag_abi::memory::{CODE, DATA};
 use untag_ir::ssa::{Op, Program};
 
 const RUNTIME: &[u8] = include_bytes!(concat!(env!("OUT_DIR"), "/runtime.o"));
 
-const MISSING_CC: &str = "cannot find `cc`, which links programs. Install a C compiler: \
+const MISSING_CC: &str = "cannot find `cc`, which links programs. Set `CC`, or install a C compiler: \
     `apt install build-essential` on Debian and Ubuntu, `dnf install gcc` on Fedora, or \
     `pacman -S gcc` on Arch";
 
-/// What to link besides the program and the C library. Start from the default and set fields.
+/// How to link, and what besides the program and the C library. Start from the default and set fields.
 ///
 /// The executable looks for a shared library in the folder where it was found.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +30,8 @@ pub struct LinkOptions {
     pub libraries: Vec<String>,
     /// Where to look for those, as for `cc -L`.
     pub folders: Vec<PathBuf>,
+    /// Copies every library into the executable, C's included, so that it needs none to run.
+    pub is_static: bool,
 }
 
 impl LinkOptions {
@@ -44,7 +49,15 @@ impl LinkOptions {
             name.split('.').skip(1).any(|extension| extension == "so")
         };
         let shared = files.iter().filter(is_shared).filter_map(|file| file.parent());
-        for folder in shared.chain(folders.iter().map(PathBuf::as_path)) {
+        if let Some(file) = files.iter().find(is_shared).filter(|_| self.is_static) {
+            let file = file.display();
+            return Err(Error(format!(
+                "a static executable cannot hold the shared library `{file}`"
+            )));
+        }
+        arguments.extend(self.is_static.then(|| "-static".into()));
+        let searched = shared.chain(folders.iter().map(PathBuf::as_path));
+        for folder in searched.filter(|_| !self.is_static) {
             arguments.extend([
                 "-Xlinker".into(),
                 "-rpath".into(),
@@ -81,7 +94,33 @@ fn undefined_function(object: &Object, complaint: &str) -> Option<Error> {
     Some(Error(format!("{place}: nothing that is linked defines the foreign function `{symbol}`")))
 }
 
-/// Writes the executable to `out`.
+fn adapt_for_profilers(executable: &Path) -> io::Result<()> {
+    let mut bytes = fs::read(executable)?;
+    if elf::make_code_the_text(&mut bytes).is_none() {
+        return Ok(());
+    }
+    // A file cannot be run while it is open for writing, and a child that another thread is starting may
+    // have it so for a moment. The lock lasts as long as any copy of the descriptor.
+    let mut file = File::options().write(true).open(executable)?;
+    let is_locked = file.lock().is_ok();
+    file.write_all(&bytes)?;
+    drop(file);
+    if is_locked { File::open(executable)?.lock_shared() } else { Ok(()) }
+}
+
+/// `CC` is the path of a program, or a program and its flags with spaces between them.
+fn c_compiler() -> (PathBuf, Vec<OsString>) {
+    let setting = env::var_os("CC").unwrap_or_default();
+    let is_path = Path::new(&setting).is_file();
+    let words = setting.as_bytes().split(|byte| !is_path && byte.is_ascii_whitespace());
+    let mut words = words.filter(|word| !word.is_empty()).map(OsStr::from_bytes);
+    let name = words.next().unwrap_or("cc".as_ref());
+    // It runs in another folder.
+    let path = std::path::absolute(name).ok().filter(|_| name.as_bytes().contains(&b'/'));
+    (path.unwrap_or_else(|| name.into()), words.map(OsStr::to_owned).collect())
+}
+
+/// Writes the executable to `out`. The C compiler that links is `cc`, unless `CC` names another.
 pub fn link(object: &Object, out: &Path) -> Result<(), Error> {
     link_with(object, &LinkOptions::default(), out)
 }
@@ -94,34 +133,44 @@ pub fn link_with(object: &Object, options: &LinkOptions, out: &Path) -> Result<(
     for (name, bytes) in inputs {
         fs::write(directory.path().join(name), bytes).map_err(unwritable)?;
     }
-    let out = std::path::absolute(out)
-        .map_err(|error| Error(format!("cannot write {}: {error}", out.display())))?;
-    // The inputs go by relative names, which are the same on every build.
-    let output = Command::new("cc")
-        .current_dir(directory.path())
-        // Nothing unwinds while a program runs, and debuggers need no index of the unwinding tables.
-        .args([
-            "-no-pie",
-            "-fno-lto",
-            "-Wl,--gc-sections,--no-eh-frame-hdr,--sort-section=alignment",
-        ])
-        .arg(format!("-Wl,--section-start={CODE_SECTION}={CODE:#x}"))
-        .arg(format!("-Wl,--section-start={DATA_SECTION}={DATA:#x}"))
-        .args(inputs.map(|input| input.0))
-        .args(options.arguments()?)
-        .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-static-libgcc", "-o"])
-        .arg(out)
-        .stdin(Stdio::null())
-        .output()
-        .map_err(|error| match error.kind() {
-            io::ErrorKind::NotFound => Error(MISSING_CC.to_owned()),
-            _ => Error(format!("cannot run `cc`: {error}")),
-        })?;
+    let cannot_write = |error| Error(format!("cannot write {}: {error}", out.display()));
+    let out = std::path::absolute(out).map_err(cannot_write)?;
+    let (compiler, flags) = c_compiler();
+    let (name, arguments) = (compiler.display(), options.arguments()?);
+    let run = |last_resort: &[&str]| {
+        // The inputs go by relative names, which are the same on every build.
+        Command::new(&compiler)
+            .current_dir(directory.path())
+            .args(&flags)
+            // Nothing unwinds while a program runs, and debuggers need no index of the unwinding tables.
+            .args(["-no-pie", "-fno-lto", "-Wl,--gc-sections,--no-eh-frame-hdr"])
+            .arg(format!("-Wl,--section-start={CODE_SECTION}={CODE:#x}"))
+            .arg(format!("-Wl,--section-start={DATA_SECTION}={DATA:#x}"))
+            .args(last_resort)
+            .args(inputs.map(|input| input.0))
+            .args(&arguments)
+            .args(["-Wl,--as-needed", "-lm", "-lpthread", "-ldl", "-static-libgcc", "-o"])
+            .arg(&out)
+            .stdin(Stdio::null())
+            .output()
+            .map_err(|error| match error.kind() {
+                io::ErrorKind::NotFound if compiler == Path::new("cc") => {
+                    Error(MISSING_CC.to_owned())
+                }
+                _ => Error(format!("cannot run the C compiler `{name}`: {error}")),
+            })
+    };
+    let mut output = run(&[])?;
+    if !output.status.success() && String::from_utf8_lossy(&output.stderr).contains("gold") {
+        // It has one writable segment, which cannot start with both our data and the read-only part.
+        output = run(&["-Wl,-z,norelro"])?;
+    }
     if output.status.success() {
-        return Ok(());
+        let adapted = if object.has_debug_info { adapt_for_profilers(&out) } else { Ok(()) };
+        return adapted.map_err(cannot_write);
     }
     let complaint = String::from_utf8_lossy(&output.stderr);
     let unexplained =
-        || Error(format!("`cc` could not link the program:\n{}", complaint.trim_end()));
+        || Error(format!("`{name}` could not link the program:\n{}", complaint.trim_end()));
     Err(undefined_function(object, &complaint).unwrap_or_else(unexplained))
 }

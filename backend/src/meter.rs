@@ -7,19 +7,17 @@
 
 use crate::Error;
 use crate::code::{Code, Target};
+use crate::processor::{
+    Assembly, FUNCTION_ALIGNMENT, Flow, Instruction, PROCESSOR, Processor, REFERENCE,
+};
 use crate::unit::Unit;
-use crate::x64::{Assembly, FUNCTION_ALIGNMENT, PADDING};
-use iced_x86::{Decoder, DecoderOptions, Mnemonic, OpKind};
 use std::collections::{BTreeMap, BTreeSet};
 use untag_abi::image::Meter;
 use untag_ir::HashMap;
 
-/// The size of a relative operand, and of an entry of a jump table.
-const DISTANCE: usize = 4;
-
 struct Metered {
     code: Assembly,
-    /// Where each run of the plain code is now, and each table and constant.
+    /// Where each instruction of the plain code is now, and each table and constant.
     offsets: HashMap<usize, usize>,
 }
 
@@ -35,11 +33,10 @@ struct Step {
 /// What depends on the place of an instruction. Offsets are from the start of the plain code.
 enum Operand {
     None,
-    /// The place of a distance to other code.
+    /// The place of a reference to other code.
     External(usize, Target),
-    /// The low bits of a conditional jump's opcode, and the target.
-    Jump(Option<u8>, usize),
-    /// The place of a distance to a constant or a jump table, and where that is.
+    Jump(usize),
+    /// The place of a reference to a constant or a jump table, and where that is.
     Data(usize, usize),
     /// An indirect jump, with the targets in the table that follows it.
     Table(Vec<usize>),
@@ -52,13 +49,16 @@ pub(crate) fn function(unit: &Unit, mut code: Code) -> Result<Code, Error> {
     }
     let plain = Assembly { bytes: code.bytes, references: code.references };
     let Metered { code: Assembly { bytes, references }, offsets } =
-        meter(&plain, &code.blocks, unit.statics.meter)
+        meter(PROCESSOR, &plain, &code.blocks, unit.statics.meter)
             .ok_or_else(|| Error(format!("cannot meter `{}`", code.target.name(unit))))?;
-    // A call that nothing leads to has been left out.
-    code.calls.retain_mut(|call| {
-        let moved = offsets.get(&(call.return_offset as usize));
-        moved.map(|&moved| call.return_offset = moved as u32).is_some()
-    });
+    // What nothing leads to has been left out.
+    let relocate = |offset: &mut u32| {
+        offsets.get(&(*offset as usize)).map(|&moved| *offset = moved as u32).is_some()
+    };
+    code.calls.retain_mut(|call| relocate(&mut call.return_offset));
+    code.sites.retain_mut(|site| relocate(&mut site.0));
+    // Constants have moved to the end.
+    code.sites.sort_by_key(|site| site.0);
     Ok(Code { bytes, references, ..code })
 }
 
@@ -67,16 +67,28 @@ pub(crate) fn entry(unit: &Unit, entry: Assembly) -> Result<Assembly, Error> {
     if !unit.options.metering {
         return Ok(entry);
     }
-    let metered = meter(&entry, &[], unit.statics.meter).map(|metered| metered.code);
+    let metered = meter(PROCESSOR, &entry, &[], unit.statics.meter).map(|metered| metered.code);
     metered.ok_or_else(|| Error("cannot meter the entry of a closure".to_owned()))
 }
 
 /// `blocks` are the sorted starts of Cranelift's blocks, and `meter` is the address of the [`Meter`].
-/// `None` if the code cannot be decoded.
-fn meter(plain: &Assembly, blocks: &[u32], meter: u64) -> Option<Metered> {
-    let (steps, starts) = decode(plain, blocks)?;
+/// `None` if the code cannot be decoded, or grows beyond the reach of its references.
+fn meter(
+    processor: &dyn Processor,
+    plain: &Assembly,
+    blocks: &[u32],
+    meter: u64,
+) -> Option<Metered> {
+    let (steps, starts) = decode(processor, plain, blocks)?;
     let steps: Vec<(usize, Step)> = steps.into_iter().collect();
-    let mut writer = Writer { meter, ..Writer::default() };
+    let mut writer = Writer {
+        processor,
+        meter,
+        code: Assembly::default(),
+        offsets: HashMap::default(),
+        references: Vec::new(),
+        entries: Vec::new(),
+    };
     for run in steps.chunk_by(|last, next| !last.1.ends_run && !starts.contains(&next.0)) {
         writer.offsets.insert(run[0].0, writer.code.bytes.len());
         let runtime_calls = run.iter().filter(|(_, step)| step.enters_runtime).count();
@@ -89,53 +101,48 @@ fn meter(plain: &Assembly, blocks: &[u32], meter: u64) -> Option<Metered> {
 
 /// Follows control from the entry, which keeps tables and constants from being read as code. Also
 /// gives the targets of jumps.
-fn decode(plain: &Assembly, blocks: &[u32]) -> Option<(BTreeMap<usize, Step>, BTreeSet<usize>)> {
+fn decode(
+    processor: &dyn Processor,
+    plain: &Assembly,
+    blocks: &[u32],
+) -> Option<(BTreeMap<usize, Step>, BTreeSet<usize>)> {
     let references: HashMap<usize, Target> = plain.references.iter().copied().collect();
-    let mut decoder = Decoder::new(64, &plain.bytes, DecoderOptions::NONE);
+    let mut decode_at = processor.decoder(&plain.bytes);
     let (mut steps, mut starts, mut work) = (BTreeMap::new(), BTreeSet::new(), vec![0]);
     while let Some(start) = work.pop() {
         // The entry of a closure runs off its end, into its function.
         if start == plain.bytes.len() || steps.contains_key(&start) {
             continue;
         }
-        decoder.set_position(start).ok()?;
-        decoder.set_ip(start as u64);
-        let inst = Some(decoder.decode()).filter(|inst| !inst.is_invalid())?;
-        let (end, mnemonic) = (start + inst.len(), inst.mnemonic());
-        let is_direct = inst.op0_kind() == OpKind::NearBranch64;
-        let is_transfer = matches!(mnemonic, Mnemonic::Call | Mnemonic::Jmp);
-        let last_word = end.saturating_sub(DISTANCE).max(start);
-        let operand = if let Some(&target) = references.get(&last_word) {
-            Operand::External(last_word, target)
-        } else if is_direct {
-            let opcode =
-                plain.bytes[end - 1 - decoder.get_constant_offsets(&inst).immediate_size()];
-            let condition = (mnemonic != Mnemonic::Jmp).then_some(opcode & 0xf);
-            Operand::Jump(condition, inst.near_branch64() as usize)
-        } else if inst.is_ip_rel_memory_operand() {
-            let at = start + decoder.get_constant_offsets(&inst).displacement_offset();
-            Operand::Data(at, inst.ip_rel_memory_address() as usize)
-        } else if mnemonic == Mnemonic::Jmp && has_table_at(end, &steps) {
-            Operand::Table(table_at(end, &plain.bytes, blocks))
-        } else {
-            Operand::None
+        let Instruction { end, flow, target, data } = decode_at(start)?;
+        let last_word = end.saturating_sub(REFERENCE).max(start);
+        let operand = match (references.get(&last_word), target, data) {
+            (Some(&target), ..) => Operand::External(last_word, target),
+            (_, Some(_), _) if flow == Flow::Call => return None,
+            (_, Some(target), _) => Operand::Jump(target),
+            (.., Some((at, data))) => Operand::Data(at, data),
+            _ if flow == Flow::Jump && has_table_at(end, &steps) => {
+                Operand::Table(table_at(end, &plain.bytes, blocks))
+            }
+            _ => Operand::None,
         };
         let targets = match &operand {
-            Operand::Jump(..) if mnemonic == Mnemonic::Call => return None,
-            Operand::Jump(_, target) => std::slice::from_ref(target),
+            Operand::Jump(target) => std::slice::from_ref(target),
+            // The address of a jump to other code stands for that code.
+            Operand::Data(_, data) if references.contains_key(data) => std::slice::from_ref(data),
             Operand::Table(targets) => targets,
             _ => &[],
         };
         starts.extend(targets);
         work.extend(targets);
-        let goes_on = !matches!(mnemonic, Mnemonic::Jmp | Mnemonic::Ret | Mnemonic::Ud2);
+        let goes_on = !matches!(flow, Flow::Jump | Flow::Stop);
         work.extend(goes_on.then_some(end));
-        let enters_runtime = is_transfer
+        let enters_runtime = matches!(flow, Flow::Call | Flow::Jump)
             && matches!(
                 operand,
                 Operand::External(_, Target::Routine(_) | Target::Stub(_) | Target::Foreign(_))
             );
-        let ends_run = is_direct || is_transfer || !goes_on;
+        let ends_run = flow != Flow::Next;
         steps.insert(start, Step { end, operand, goes_on, ends_run, enters_runtime });
     }
     Some((steps, starts))
@@ -159,67 +166,53 @@ fn table_at(start: usize, bytes: &[u8], blocks: &[u32]) -> Vec<usize> {
         .collect()
 }
 
-#[derive(Default)]
-struct Writer {
+struct Writer<'a> {
+    processor: &'a dyn Processor,
     meter: u64,
     code: Assembly,
     offsets: HashMap<usize, usize>,
-    distances: Vec<Distance>,
+    references: Vec<Distance>,
+    /// Those of jump tables.
+    entries: Vec<Distance>,
 }
 
 /// One that is filled in once all the code has its place.
 struct Distance {
     at: usize,
+    /// The end of the instruction, which is also the start of any table.
     from: usize,
     /// In the plain code.
     to: usize,
 }
 
-impl Writer {
-    /// By way of `lea`, since the flags may be live.
+impl Writer<'_> {
     fn add_to(&mut self, field: usize, amount: usize) {
-        const LOAD_RAX: &[u8] = &[0x48, 0x8b, 0x04, 0x25];
-        const STORE_RAX: &[u8] = &[0x48, 0x89, 0x04, 0x25];
-        const ADVANCE_RAX: &[u8] = &[0x48, 0x8d, 0x80];
-        if amount == 0 {
-            return;
-        }
-        let [total, saved] =
+        let [total, scratch] =
             [field, std::mem::offset_of!(Meter, scratch)].map(|at| self.meter as u32 + at as u32);
-        for (opcode, operand) in [
-            (STORE_RAX, saved),
-            (LOAD_RAX, total),
-            (ADVANCE_RAX, amount as u32),
-            (STORE_RAX, total),
-            (LOAD_RAX, saved),
-        ] {
-            self.code.with_immediate(opcode, operand);
+        if amount > 0 {
+            self.processor.add_to(&mut self.code.bytes, total, scratch, amount as u32);
         }
     }
 
     fn copy(&mut self, plain: &[u8], start: usize, step: &Step) {
-        let here = self.code.bytes.len();
+        let (here, instruction) = (self.code.bytes.len(), &plain[start..step.end]);
         match step.operand {
-            // The long forms, because the target is further away now.
-            Operand::Jump(None, _) => self.code.with_immediate(&[0xe9], 0),
-            Operand::Jump(Some(condition), _) => {
-                self.code.with_immediate(&[0x0f, 0x80 | condition], 0)
-            }
-            _ => self.code.bytes.extend(&plain[start..step.end]),
+            Operand::Jump(_) => self.processor.far_jump(&mut self.code.bytes, instruction),
+            _ => self.code.bytes.extend(instruction),
         }
         let from = self.code.bytes.len();
         match step.operand {
             Operand::None => {}
             Operand::External(at, target) => self.code.references.push((here + at - start, target)),
-            Operand::Jump(_, to) => self.distances.push(Distance { at: from - DISTANCE, from, to }),
+            Operand::Jump(to) => self.references.push(Distance { at: from - REFERENCE, from, to }),
             Operand::Data(at, to) => {
-                self.distances.push(Distance { at: here + at - start, from, to })
+                self.references.push(Distance { at: here + at - start, from, to })
             }
             Operand::Table(ref targets) => {
                 self.offsets.insert(step.end, from);
                 for &to in targets {
-                    self.distances.push(Distance { at: self.code.bytes.len(), from, to });
-                    self.code.bytes.extend([0; DISTANCE]);
+                    self.entries.push(Distance { at: self.code.bytes.len(), from, to });
+                    self.code.bytes.extend(0u32.to_le_bytes());
                 }
             }
         }
@@ -230,19 +223,23 @@ impl Writer {
 
     /// What is referred to and has not been copied is a constant. Those keep their alignment.
     fn finish(mut self, plain: &[u8]) -> Option<Metered> {
-        let targets = self.distances.iter().map(|distance| distance.to);
+        self.offsets.insert(plain.len(), self.code.bytes.len());
+        let targets = self.references.iter().map(|distance| distance.to);
         let constants: BTreeSet<usize> =
             targets.filter(|to| !self.offsets.contains_key(to)).collect();
         if let Some(first) = constants.first() {
             let old = first - first % FUNCTION_ALIGNMENT;
             let new = self.code.bytes.len().next_multiple_of(FUNCTION_ALIGNMENT);
-            self.code.bytes.resize(new, PADDING);
+            self.code.bytes.resize(new, self.processor.facts().padding);
             self.code.bytes.extend(plain.get(old..)?);
             self.offsets.extend(constants.iter().map(|&constant| (constant, constant - old + new)));
         }
-        for Distance { at, from, to } in self.distances {
+        for Distance { at, from, to } in self.references {
+            self.processor.refer(&mut self.code.bytes, at, from, self.offsets[&to])?;
+        }
+        for Distance { at, from, to } in self.entries {
             let distance = self.offsets[&to].wrapping_sub(from) as u32;
-            self.code.bytes[at..at + DISTANCE].copy_from_slice(&distance.to_le_bytes());
+            self.code.bytes[at..][..size_of::<u32>()].copy_from_slice(&distance.to_le_bytes());
         }
         Some(Metered { code: self.code, offsets: self.offsets })
     }
@@ -251,6 +248,8 @@ impl Writer {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::processor::{Aarch64, X64};
+    use iced_x86::{Decoder, DecoderOptions, Mnemonic};
 
     #[test]
     fn each_run_adds_its_own_length() {
@@ -260,15 +259,30 @@ mod tests {
             &[0xe8, 0, 0, 0, 0, 0x48, 0xff, 0xc0, 0xc3],
         ];
         let plain = Assembly { bytes: bytes.concat(), references: vec![(9, Target::Stub("stub"))] };
-        let Metered { code, offsets } = meter(&plain, &[], 0x1000).unwrap();
+        let Metered { code, offsets } = meter(&X64, &plain, &[], 0x1000).unwrap();
         let all: Vec<_> = Decoder::new(64, &code.bytes, DecoderOptions::NONE).into_iter().collect();
         let additions = all.windows(2).filter(|pair| pair[0].mnemonic() == Mnemonic::Lea);
         let added = additions.map(|pair| [1, 0].map(|at| pair[at].memory_displacement64()));
         assert_eq!(Vec::from_iter(added), [[0x1000, 2], [0x1000, 2], [0x1008, 1], [0x1000, 2]]);
         let jump = all.iter().find(|inst| inst.mnemonic() == Mnemonic::Je).unwrap();
         assert_eq!(
-            [jump.near_branch64() as usize, code.references[0].0 + DISTANCE],
+            [jump.near_branch64() as usize, code.references[0].0 + REFERENCE],
             [offsets[&13]; 2]
         );
+    }
+
+    #[test]
+    fn a_near_branch_becomes_a_far_one() {
+        // tbz w2, 0, over the next; add x2, x2, 1; ret
+        let bytes = [0x3600_0042u32, 0x9100_0442, 0xd65f_03c0].map(u32::to_le_bytes).concat();
+        let plain = Assembly { bytes, references: Vec::new() };
+        let code = meter(&Aarch64, &plain, &[], 0x1000).unwrap().code.bytes;
+        let words: Vec<u32> = code.as_chunks().0.iter().copied().map(u32::from_le_bytes).collect();
+        // mov w18, 0x1000; str x0, [x18, 16]; ldr x0, [x18]; add x0, x0, 1; str x0, [x18]; ldr x0, [x18, 16]
+        let count =
+            &[0x5282_0012, 0xf900_0a40, 0xf940_0240, 0x9100_0400, 0xf900_0240, 0xf940_0a40][..];
+        // tbnz w2, 0, over the next; b over the second run
+        let branch = &[0x3700_0042, 0x1400_0008];
+        assert_eq!(words, [count, branch, count, &[0x9100_0442], count, &[0xd65f_03c0]].concat());
     }
 }

@@ -3,25 +3,37 @@
 
 use crate::code::{Call, Code, Target};
 use crate::data::Data;
+use crate::processor::{Assembly, FUNCTION_ALIGNMENT, PROCESSOR, REFERENCE};
 use crate::unit::Unit;
-use crate::x64::{self, Assembly};
 use crate::{Error, meter};
+use std::ops::Range;
 use untag_abi::memory::{CODE, DATA, ENTRIES};
 use untag_abi::value::WORD_BYTES;
-use untag_ir::ssa::{Clause, FuncId, ShapeId};
+use untag_ir::ssa::{Clause, FuncId, ShapeId, SiteId};
 use untag_ir::{HashMap, Id, IdMap};
 
 #[derive(Default)]
 pub(crate) struct Text {
     pub bytes: Vec<u8>,
-    /// A name for each range of the bytes.
-    pub symbols: Vec<(String, std::ops::Range<usize>)>,
+    /// A name for each range of the bytes. The last is the C `main`.
+    pub symbols: Vec<(String, Range<usize>)>,
     /// The place of each reference to the runtime, and its symbol.
     pub imports: Vec<(usize, String)>,
     /// Each call, with its return address.
     pub calls: Vec<(u32, Call)>,
+    /// The place in the C `main` for the address of the image.
+    pub image_at: usize,
+    pub located: Vec<Located>,
     addresses: HashMap<Target, u64>,
     references: Vec<(usize, Target)>,
+}
+
+/// A function that has debugging information.
+pub(crate) struct Located {
+    pub name: String,
+    pub code: Range<usize>,
+    /// As in [`Code`].
+    pub sites: Vec<(u32, SiteId)>,
 }
 
 /// Also fills in the tables of entries in `data`.
@@ -48,7 +60,7 @@ pub(crate) fn lay_out(unit: &Unit, functions: Vec<Code>, data: &mut Data) -> Res
         if let Target::Function(id) = code.target
             && let Some((shape, required)) = falling[id]
         {
-            let entry = meter::entry(unit, Assembly::falling_entry(required))?;
+            let entry = meter::entry(unit, PROCESSOR.falling_entry(required))?;
             text.align(entry.bytes.len());
             entries[shape] = Some(text.add(format!("{name}.entry"), entry));
         }
@@ -58,10 +70,16 @@ pub(crate) fn lay_out(unit: &Unit, functions: Vec<Code>, data: &mut Data) -> Res
         let entry = entries[shape].map_or_else(|| text.add_entry(unit, shape), Ok)?;
         write_entries(unit, &text, shape, entry, data);
     }
-    if CODE + text.bytes.len() as u64 > DATA - (1 << 20) {
+    let (main, image_at) = PROCESSOR.main();
+    text.align(0);
+    text.image_at = text.bytes.len() + image_at;
+    text.add("main".to_owned(), main);
+    // The runtime may bar these pages, so a linker must put nothing else in the last.
+    let facts = PROCESSOR.facts();
+    text.bytes.resize(text.bytes.len().next_multiple_of(facts.page_bytes), facts.padding);
+    if CODE + text.bytes.len() as u64 > DATA - (1 << 20) || text.resolve(unit).is_none() {
         return Err(Error(format!("the program's code is over {} MiB", ((DATA - CODE) >> 20) - 1)));
     }
-    text.resolve(unit);
     Ok(text)
 }
 
@@ -91,8 +109,8 @@ impl Text {
 
     /// Pads so that a function can start `before` bytes on.
     fn align(&mut self, before: usize) {
-        let start = (self.bytes.len() + before).next_multiple_of(x64::FUNCTION_ALIGNMENT);
-        self.bytes.resize(start - before, x64::PADDING);
+        let start = (self.bytes.len() + before).next_multiple_of(FUNCTION_ALIGNMENT);
+        self.bytes.resize(start - before, PROCESSOR.facts().padding);
     }
 
     fn add(&mut self, name: String, code: Assembly) -> u64 {
@@ -105,6 +123,10 @@ impl Text {
 
     fn add_function(&mut self, name: String, code: Code) {
         self.align(0);
+        if !code.sites.is_empty() {
+            let range = self.bytes.len()..self.bytes.len() + code.bytes.len();
+            self.located.push(Located { name: name.clone(), code: range, sites: code.sites });
+        }
         let address = self.add(name, Assembly { bytes: code.bytes, references: code.references });
         self.addresses.insert(code.target, address);
         let place = |call: Call| (address as u32 + call.return_offset, call);
@@ -119,15 +141,18 @@ impl Text {
         Ok(self.add(format!("{}.entry", &unit.program.names[shape.name]), entry))
     }
 
-    fn resolve(&mut self, unit: &Unit) {
+    fn resolve(&mut self, unit: &Unit) -> Option<()> {
         for (at, target) in std::mem::take(&mut self.references) {
             match self.addresses.get(&target) {
-                Some(&address) => {
-                    let distance = address.wrapping_sub(CODE + at as u64 + 4) as u32;
-                    self.bytes[at..at + 4].copy_from_slice(&distance.to_le_bytes());
-                }
+                Some(&address) => PROCESSOR.refer(
+                    &mut self.bytes,
+                    at,
+                    at + REFERENCE,
+                    (address - CODE) as usize,
+                )?,
                 None => self.imports.push((at, target.name(unit))),
             }
         }
+        Some(())
     }
 }

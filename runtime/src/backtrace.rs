@@ -4,7 +4,7 @@
 
 use crate::failure::Failure;
 use crate::word::Word;
-use crate::{program, stack, x64};
+use crate::{processor, program, stack};
 use std::fmt::Write;
 use std::iter::successors;
 use untag_abi::image::SiteRow;
@@ -18,7 +18,7 @@ const MAX_SITES: usize = 12;
 pub(crate) fn user_sites(failure: Option<Failure>) -> impl Iterator<Item = &'static SiteRow> {
     let mut returns = stack::return_addresses();
     if failure.is_some() {
-        returns.find(|&address| address == x64::handler_return());
+        returns.find(|&address| address == processor::handler_return());
     }
     let mut trace = Trace { sites: Vec::new(), is_innermost: true };
     trace.add_chain(failure.and_then(Failure::tail_site));

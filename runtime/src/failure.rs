@@ -3,7 +3,7 @@
 use crate::global::Global;
 use crate::services::print::write_to_string;
 use crate::word::Word;
-use crate::{backtrace, process, program, x64};
+use crate::{backtrace, process, processor, program};
 use untag_abi::image::{CallRow, FailureRow, ShapeRow, SiteRow};
 
 /// The code that a failed check calls, with a closure that it ignores, a failure and a value.
@@ -11,7 +11,7 @@ pub(crate) static HANDLER: Global<u64> = Global::new(0);
 
 pub(crate) fn initialise() {
     let handler = program::image().failure_handler;
-    HANDLER.set(if handler == 0 { x64::no_handler() } else { handler.into() });
+    HANDLER.set(if handler == 0 { processor::no_handler() } else { handler.into() });
 }
 
 /// The return address of the call that reported a failed check. For a wrong number of arguments,

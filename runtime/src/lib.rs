@@ -12,8 +12,10 @@ mod limits;
 mod objects;
 mod pages;
 mod process;
+mod processor;
 mod program;
 mod services;
 mod stack;
 mod word;
-mod x64;
+
+use processor as x64;

@@ -1,7 +1,7 @@
 //! How a program starts, and its ways out.
 
 use crate::services::output::flush_all;
-use crate::{failure, heap, limits, program, stack, x64};
+use crate::{failure, heap, limits, processor, program, stack};
 use std::fmt::Arguments;
 use std::io::Write;
 use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE, Image, Meter};
@@ -24,8 +24,12 @@ extern "C" fn untag_start(image: &'static Image) -> ! {
     heap::initialise();
     failure::initialise();
     let top = stack::initialise();
+    let missing = processor::missing_instruction_sets();
+    if !missing.is_empty() {
+        fail(format_args!("this program needs a processor with {}", missing.join(", ")));
+    }
     // SAFETY: the heap and the stack are ready, and `main` is compiled code that takes nothing.
-    unsafe { x64::untag_enter(image.main.into(), top) }
+    unsafe { processor::untag_enter(image.main.into(), top) }
 }
 
 /// Ends the program. The caller has flushed its output.

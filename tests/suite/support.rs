@@ -21,6 +21,21 @@ pub fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
     Some(text.parse().unwrap_or_else(|_| panic!("{name} cannot be `{text}`")))
 }
 
+/// Runs a compiled program, under the emulator that `UNTAG_RUNNER` names, if any.
+pub fn launch(executable: &Path) -> Command {
+    let Some(runner) = setting::<PathBuf>("UNTAG_RUNNER") else { return Command::new(executable) };
+    let mut command = Command::new(runner);
+    command.arg(executable);
+    command
+}
+
+/// Links statically if `UNTAG_STATIC` is 1.
+pub fn link(object: &backend::Object, out: &Path) -> Result<(), backend::Error> {
+    let mut options = backend::LinkOptions::default();
+    options.is_static = setting("UNTAG_STATIC") == Some(1);
+    backend::link_with(object, &options, out)
+}
+
 /// One way to build a program. Every pass is verified, unless `UNTAG_VERIFY` is 0.
 #[derive(Clone, Copy)]
 pub struct Build {
@@ -45,6 +60,8 @@ impl Build {
         (options.backend.paranoid, options.verify) =
             (self.paranoid, setting("UNTAG_VERIFY") != Some(0));
         options.backend.audit = self.audit;
+        // It changes no code, so one of the builds can try it on every program.
+        options.backend.debug_info = self.audit;
         options
     }
 }
@@ -66,17 +83,14 @@ impl Subject {
         let (executable, home) = (folder.path().join("program"), folder.path().join("home"));
         caught(|| self.build(&build.options(), &executable))?.map_err(|error| error.to_string())?;
         fs::create_dir(&home).unwrap();
-        finish(
-            Command::new(executable).current_dir(home).env("UNTAG_AUDIT_BUDGET", "200000"),
-            input,
-        )
+        finish(launch(&executable).current_dir(home).env("UNTAG_AUDIT_BUDGET", "200000"), input)
     }
 
     fn build(&mut self, options: &Options, out: &Path) -> Result<(), backend::Error> {
         let optimize = || untag::optimize(&self.program, options, &mut |_| {}).unwrap().program;
         let program =
             self.optimized.entry(format!("{:?}", options.passes)).or_insert_with(optimize);
-        backend::link(&backend::compile(program, &options.backend)?, out)
+        link(&backend::compile(program, &options.backend)?, out)
     }
 }
 

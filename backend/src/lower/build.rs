@@ -1,7 +1,7 @@
 //! Short names for making Cranelift's blocks and commonest instructions.
 
 use super::Lowering;
-use crate::clif::CallNote;
+use crate::clif::{CallNote, Location};
 use crate::code::Target;
 use cranelift_codegen::ir::condcodes::{CondCode, IntCC};
 use cranelift_codegen::ir::types::I64;
@@ -32,6 +32,9 @@ pub(super) fn close_seams(function: &mut ir::Function, seams: &[ir::Inst]) {
 impl<'a> Lowering<'a> {
     /// The end of the current block.
     pub(super) fn at(&mut self) -> &mut FunctionBuilder<'a> {
+        if self.unit.options.debug_info && self.located.replace(self.site) != Some(self.site) {
+            self.builder.set_srcloc(self.legend.locate(Location::Site(self.site)));
+        }
         &mut self.builder
     }
 
@@ -176,7 +179,6 @@ impl<'a> Lowering<'a> {
 
     /// Attaches `note` to the return address of `call`.
     pub(super) fn note(&mut self, call: ir::Inst, note: CallNote) {
-        self.builder.func.set_srcloc(call, ir::SourceLoc::new(self.legend.notes.len() as u32));
-        self.legend.notes.push(note);
+        self.builder.func.set_srcloc(call, self.legend.locate(Location::Call(note)));
     }
 }

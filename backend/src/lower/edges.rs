@@ -10,7 +10,7 @@ use super::operands::{Encoding, Machine, machine_type};
 use cranelift_codegen::ir::{self, InstBuilder, types::F64X2};
 use cranelift_frontend::Switch;
 use smallvec::SmallVec;
-use untag_ir::ssa::{BlockId, Value, Values};
+use untag_ir::ssa::{BlockId, SiteId, Value, Values};
 use untag_ir::{ConstId, Constant, HashMap, Prim, Rep};
 
 /// How many of a loop's invariant values are loaded before it.
@@ -71,6 +71,7 @@ pub(super) enum Arrival {
 #[derive(Clone)]
 pub(super) struct Jump {
     from: ir::Block,
+    site: SiteId,
     state: State,
     args: Values,
     is_cold: bool,
@@ -165,7 +166,13 @@ impl Lowering<'_> {
 
     pub(super) fn leave_for(&mut self, target: BlockId, args: &Values) {
         let state = std::mem::take(&mut self.state);
-        let jump = Jump { from: self.suspend(), state, args: args.clone(), is_cold: self.is_cold };
+        let jump = Jump {
+            from: self.suspend(),
+            site: self.site,
+            state,
+            args: args.clone(),
+            is_cold: self.is_cold,
+        };
         match &mut self.arrivals[target] {
             Arrival::Settled(entry) => {
                 let entry = entry.clone();
@@ -287,6 +294,7 @@ impl Lowering<'_> {
     fn finish_jump(&mut self, jump: Jump, target: BlockId, entry: &Entry) {
         self.switch_to(jump.from);
         self.state = jump.state;
+        let site = std::mem::replace(&mut self.site, jump.site);
         let mut args = Vec::new();
         for (index, (&arg, &encoding)) in jump.args.iter().zip(&entry.encodings).enumerate() {
             args.push(match self.type_of(self.builder.block_params(entry.block)[index]) {
@@ -303,5 +311,6 @@ impl Lowering<'_> {
             }
         }
         self.jump(entry.block, &args);
+        self.site = site;
     }
 }

@@ -1,6 +1,7 @@
 //! Lowers one SSA function to Cranelift IR, in a single pass over its blocks in reverse postorder.
 
 mod allocate;
+#[expect(clippy::needless_borrow)]
 mod audit;
 mod build;
 mod calls;
@@ -61,6 +62,8 @@ struct Lowering<'a> {
     is_in_quiet_loop: bool,
     index: usize,
     site: SiteId,
+    /// The site that the builder gives to new instructions.
+    located: Option<SiteId>,
     deaths: Vec<Death>,
     state: State,
     /// The allocation pointer, and the bytes past it that are used though it does not say so yet.
@@ -93,6 +96,7 @@ pub(crate) fn function(unit: &Unit, id: FuncId) -> Result<Clif, Error> {
         is_in_quiet_loop: false,
         index: 0,
         site: function.blocks[Function::entry()].site,
+        located: None,
         deaths: Vec::new(),
         state: State::default(),
         allocation: None,

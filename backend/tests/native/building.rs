@@ -1,8 +1,8 @@
 //! The interface: objects, listings, errors and counts.
 
 use crate::memory::BUILD;
-use crate::{counts_of, parse};
-use untag_backend::{Options, compile, emit_asm, emit_clif};
+use crate::{counts_of, parse, run_with};
+use untag_backend::{COST_VARIABLE, Cost, Options, compile, emit_asm, emit_clif};
 
 fn builder(body: &str) -> String {
     format!("{BUILD} function main() -> dyn {{\n list = call build 1000000 \n {body} \n}}")
@@ -22,9 +22,25 @@ fn listings_name_functions_and_callees() {
     assert!(clif.contains("; build\n") && clif.contains("get_pinned_reg"), "{clif}");
     let assembly = emit_asm(&program, &Options::default()).unwrap();
     assert!(
-        assembly.lines().any(|line| line.contains("call") && line.contains("build")),
+        assembly
+            .lines()
+            .any(|line| (line.contains("call") || line.contains("bl ")) && line.contains("build")),
         "{assembly}"
     );
+}
+
+#[test]
+fn the_cost_of_a_loop_is_in_step_with_its_turns() {
+    let [a, b, c] = [100, 200, 300].map(|turns| {
+        let mut options = Options::default();
+        options.metering = true;
+        let file = tempfile::NamedTempFile::new().unwrap();
+        let source = builder("return list").replace("1000000", &turns.to_string());
+        let ending = run_with(&source, options, &[(COST_VARIABLE, file.path().to_str().unwrap())]);
+        assert_eq!(ending.status, Some(0), "{}", ending.stderr);
+        Cost::parse(&std::fs::read(file).unwrap()).unwrap().instructions
+    });
+    assert!(b - a == c - b && (b - a) % 100 == 0 && (500..5000).contains(&(b - a)), "{a} {b} {c}");
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod memory;
 mod predicates;
 mod regions;
 
+use std::path::Path;
 use std::process::Command;
 use untag_backend::{COUNTS_VARIABLE, Counts, Options, compile, link};
 use untag_ir::ssa::{Program, text};
@@ -31,11 +32,19 @@ fn paranoid() -> Options {
     options
 }
 
+/// Runs a compiled program, under the emulator that `UNTAG_RUNNER` names, if any.
+fn launch(executable: &Path) -> Command {
+    let Some(runner) = std::env::var_os("UNTAG_RUNNER") else { return Command::new(executable) };
+    let mut command = Command::new(runner);
+    command.arg(executable);
+    command
+}
+
 fn run_with(source: &str, options: Options, environment: &[(&str, &str)]) -> Ending {
     let folder = tempfile::tempdir().unwrap();
     let executable = folder.path().join("program");
     link(&compile(&parse(source), &options).unwrap(), &executable).unwrap();
-    let output = Command::new(executable).envs(environment.iter().copied()).output().unwrap();
+    let output = launch(&executable).envs(environment.iter().copied()).output().unwrap();
     Ending { status: output.status.code(), stderr: String::from_utf8(output.stderr).unwrap() }
 }
 

@@ -10,7 +10,7 @@
 use super::frames::{Frame, Frames};
 use super::marks;
 use crate::global::{self, Global};
-use crate::{heap, x64};
+use crate::{heap, processor};
 use std::iter::successors;
 use untag_abi::value::{self as abi, Class, OBJECT_TAG, WORD_BYTES};
 
@@ -33,7 +33,7 @@ pub(crate) struct Segment {
     /// Where the frames belong.
     pub stack_pointer: u64,
     /// Set only in a segment that the program has been given.
-    pub saved_registers: [u64; x64::CALLEE_SAVED],
+    pub saved_registers: [u64; processor::CALLEE_SAVED],
 }
 
 /// The tagged segment that the live frames return to.
@@ -47,7 +47,7 @@ fn segment(word: u64) -> Option<*mut Segment> {
 pub(super) fn initialise(stack_end: usize) -> usize {
     let start = (stack_end - 2 * WORD_BYTES) as *mut u64;
     // SAFETY: these are the last two words of the new stack, and make an empty frame.
-    unsafe { push_segment([start as u64, x64::finish()], start, 2, heap::allocate_old) };
+    unsafe { push_segment([start as u64, processor::finish()], start, 2, heap::allocate_old) };
     start as usize
 }
 
@@ -141,10 +141,10 @@ unsafe fn push_segment(
             parent: CURRENT.get(),
             link,
             stack_pointer: start as u64,
-            saved_registers: [0; x64::CALLEE_SAVED],
+            saved_registers: [0; processor::CALLEE_SAVED],
         });
         segment.add(1).cast::<u64>().copy_from_nonoverlapping(start, words);
-        *object.add(size - 1) = x64::underflow();
+        *object.add(size - 1) = processor::underflow();
     }
     CURRENT.set(object as u64 | OBJECT_TAG);
 }

@@ -5,7 +5,7 @@
 //! the words from just above its callee's link to the end of its own.
 
 use super::marks::Mark;
-use crate::{program, x64};
+use crate::{processor, program};
 use untag_abi::image::RootRun;
 
 /// A function that is waiting for a call to return.
@@ -60,10 +60,10 @@ impl Iterator for Frames {
         let link = self.link;
         // SAFETY: each link leads to another, until one returns to the underflow routine.
         let [frame_pointer, mut return_address] = unsafe { *link.cast::<[u64; 2]>() };
-        if return_address == x64::underflow() {
+        if return_address == processor::underflow() {
             return None;
         }
-        if return_address == x64::mark_return() {
+        if return_address == processor::mark_return() {
             return_address = self.marks.split_off_last()?.return_address;
         }
         self.link = frame_pointer.wrapping_add(self.shift) as *mut u64;

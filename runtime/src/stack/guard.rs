@@ -6,7 +6,7 @@
 
 use crate::global::{self, Global};
 use crate::pages::{HUGE_PAGE, Pages, page_bytes};
-use crate::{backtrace, heap, limits, process, program, x64};
+use crate::{backtrace, heap, limits, process, processor, program};
 use libc::{c_int, c_void};
 use untag_abi::memory::CODE;
 
@@ -50,7 +50,7 @@ fn install_handler(stack: Pages) {
 extern "C" fn on_fault(_signal: c_int, info: &libc::siginfo_t, context: &libc::ucontext_t) {
     // SAFETY: both of the signals come with an address.
     let address = unsafe { info.si_addr() } as usize;
-    let registers = x64::Registers::of(context);
+    let registers = processor::interrupted(context);
     let code_bytes =
         (program::image().code_end as usize).next_multiple_of(page_bytes()) - CODE as usize;
     let code = Pages { start: CODE as usize, bytes: code_bytes };

@@ -7,7 +7,7 @@
 use super::frames::Frame;
 use crate::global::Global;
 use crate::pages::Pages;
-use crate::{process, x64};
+use crate::{process, processor};
 use std::ptr::null_mut;
 
 /// The least distance in bytes from a mark to the next, and to either end of the live frames.
@@ -40,7 +40,7 @@ pub(super) fn all() -> &'static mut [Mark] {
 
 pub(super) fn is_marked(frame: &Frame) -> bool {
     // SAFETY: a link is two words.
-    unsafe { *frame.link.add(1) == x64::mark_return() }
+    unsafe { *frame.link.add(1) == processor::mark_return() }
 }
 
 /// Puts every return address back.
@@ -71,7 +71,7 @@ impl Marker {
             self.allowed.start = slot as usize + SPACING;
             // SAFETY: the walk has read this slot, and the spacing bounds the side stack.
             unsafe {
-                let return_address = slot.replace(x64::mark_return());
+                let return_address = slot.replace(processor::mark_return());
                 TOP.get().write(Mark { return_address, slot });
                 TOP.set(TOP.get().add(1));
             }

@@ -11,7 +11,7 @@ pub(crate) mod marks;
 
 use crate::global::{self, Global};
 use crate::pages::Pages;
-use crate::x64;
+use crate::processor;
 use frames::Frames;
 
 static STACK: Global<Pages> = Global::new(Pages::NONE);
@@ -65,9 +65,9 @@ pub(crate) fn visit_new_roots(mut visit: impl FnMut(*mut u64)) {
 /// the runtime's own, where the others were saved.
 #[inline(never)]
 pub(crate) fn visit_words(visit: &mut dyn FnMut(&[u64])) {
-    let registers = std::hint::black_box(x64::callee_saved());
+    let registers = std::hint::black_box(processor::callee_saved());
     visit(&registers);
-    let start = x64::stack_pointer();
+    let start = processor::stack_pointer();
     for address in (start..continuation::boundary()).step_by(size_of::<[u64; 2]>()) {
         // SAFETY: this is the stack in use, whose ends are aligned to two words.
         visit(&unsafe { (address as *const [u64; 2]).read_volatile() });

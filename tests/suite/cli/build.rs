@@ -1,3 +1,5 @@
+mod executables;
+
 use super::{SQUARES, Workplace, assert_has, expect};
 use std::fs;
 use std::os::unix::fs::symlink;
@@ -25,6 +27,25 @@ fn a_failed_build_leaves_the_output_as_it_was() {
     assert_has(&place.untag("build absent.scm -o out", "", 1).stderr, &["absent.scm"]);
     assert_eq!(place.read("out"), "precious");
     assert_eq!(place.path("").read_dir().unwrap().count(), 3);
+}
+
+#[test]
+fn cc_names_the_compiler_that_links() {
+    let script = "#!/bin/sh\necho \"$1\" >>\"$0.log\"\nexec cc \"$@\"\n";
+    let place = Workplace::with(&[("a.scm", "(display 1)"), ("script", script)]);
+    // Another process makes the copies, so that no thread here has one open for writing as it runs.
+    for name in ["wrapper", "a wrapper"] {
+        expect(Command::new("install").arg(place.path("script")).arg(place.path(name)), "", 0);
+    }
+    for setting in ["./wrapper  -pipe", "./a wrapper", ""] {
+        assert_eq!(expect(place.command("run a.scm").env("CC", setting), "", 0).stdout, "1");
+    }
+    assert_eq!(
+        ["wrapper.log", "a wrapper.log"].map(|log| place.read(log)),
+        ["-pipe\n", "-no-pie\n"]
+    );
+    let absent = expect(place.command("build a.scm").env("CC", "absent-cc -O2"), "", 1);
+    assert_has(&absent.stderr, &["cannot run the C compiler `absent-cc`"]);
 }
 
 #[test]
@@ -59,7 +80,7 @@ fn an_output_that_cannot_be_written_is_refused() {
 fn each_stage_can_be_emitted() {
     let place = Workplace::with(&[("a.scm", "(exit (+ 1 (string-length \"ab\")))")]);
     for (stage, piece) in
-        [("core", "(untag-core 1)"), ("ssa", "untag-ssa 1"), ("clif", "block0"), ("asm", "%rbp")]
+        [("core", "(untag-core 1)"), ("ssa", "untag-ssa 1"), ("clif", "block0"), ("asm", "block0:")]
     {
         assert_has(&place.untag(&format!("build a.scm --emit {stage}"), "", 0).stdout, &[piece]);
     }

@@ -3,7 +3,7 @@
 use super::batch;
 use super::rival::{Mode, Rival};
 use super::tree::Program;
-use crate::support::{Ending, caught, finish_within, same_text};
+use crate::support::{Ending, caught, finish_within, launch, link, same_text};
 use std::path::PathBuf;
 use std::process::Command;
 use std::time::Duration;
@@ -56,7 +56,7 @@ impl Trial {
         let mut trial = Trial { folder, source, program, expected: Vec::new() };
         trial.build(&Rival::BASE).map_err(|message| fault(None, message))?;
         for &Program { seed, .. } in programs {
-            let mut command = Command::new(trial.executable());
+            let mut command = launch(&trial.executable());
             command
                 .arg(seed.to_string())
                 .envs(["UNTAG_HEAP_LIMIT", "UNTAG_STACK_LIMIT"].map(|name| (name, BASE_MEMORY)));
@@ -91,8 +91,7 @@ impl Trial {
     }
 
     pub fn link(&self, program: &ssa::Program, mode: Mode) -> Result<(), String> {
-        let work =
-            || backend::link(&backend::compile(program, &mode.options())?, &self.executable());
+        let work = || link(&backend::compile(program, &mode.options())?, &self.executable());
         caught(work)?.map_err(|error| error.to_string())
     }
 
@@ -114,7 +113,7 @@ impl Trial {
         let comparable = self.expected.iter().filter(move |it| !is_guile || it.1.stderr.is_empty());
         comparable.filter_map(move |(seed, expected)| {
             let mut command =
-                Command::new(if is_guile { "guile".into() } else { self.executable() });
+                if is_guile { Command::new("guile") } else { launch(&self.executable()) };
             command.env("UNTAG_AUDIT_BUDGET", "200000");
             if is_guile {
                 command.args(["--r7rs", "--no-auto-compile"]).arg(self.executable());
