@@ -53,7 +53,7 @@ fn build(
 
     // The only reference to the data that the linker sees, so that it keeps the section.
     let (symbol, addend) = (object.section_symbol(data_section), i64::from(image) - DATA as i64);
-    let (offset, flags) = (text.image_at as u64, absolute(32));
+    let (offset, flags) = (text.image_at as u64, absolute(64));
     object.add_relocation(code_section, Relocation { offset, symbol, addend, flags })?;
 
     let mut imported = untag_ir::HashMap::default();

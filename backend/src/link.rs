@@ -86,6 +86,19 @@ pub(crate) fn foreign_calls(program: &Program) -> Vec<(String, String)> {
     calls.into_iter().collect()
 }
 
+/// Each linker words this in its own way, and gold goes on to miss the library's functions.
+fn missing_library(options: &LinkOptions, complaint: &str) -> Option<Error> {
+    let lines =
+        complaint.lines().filter(|line| line.contains(" find ") || line.contains(" not found"));
+    let words: Vec<&str> = lines.flat_map(|line| line.split([' ', ':'])).collect();
+    let is_named = |name: &&String| {
+        words.contains(&&*format!("-l{name}")) || words.last() == Some(&name.as_str())
+    };
+    let (name, sort) =
+        (options.libraries.iter().find(is_named)?, if options.is_static { "static " } else { "" });
+    Some(Error(format!("cannot find the {sort}library for `-l{name}`")))
+}
+
 /// Blames the program, if the linker complains of one of its foreign functions.
 fn undefined_function(object: &Object, complaint: &str) -> Option<Error> {
     let lines = complaint.lines().filter_map(|line| line.split_once("undefined "));
@@ -172,5 +185,7 @@ pub fn link_with(object: &Object, options: &LinkOptions, out: &Path) -> Result<(
     let complaint = String::from_utf8_lossy(&output.stderr);
     let unexplained =
         || Error(format!("`{name}` could not link the program:\n{}", complaint.trim_end()));
-    Err(undefined_function(object, &complaint).unwrap_or_else(unexplained))
+    let cause =
+        missing_library(options, &complaint).or_else(|| undefined_function(object, &complaint));
+    Err(cause.unwrap_or_else(unexplained))
 }

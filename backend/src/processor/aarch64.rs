@@ -24,6 +24,7 @@ const BRK: u32 = 0xd420_0000;
 const ADR: u32 = 0x1000_0000;
 const ADRP: u32 = 0x9000_0000;
 const LDR_LITERAL: u32 = 0x1800_0000;
+const WIDE: u32 = 0x4000_0000;
 const LDR: u32 = 0xf940_0000;
 const STR: u32 = 0xf900_0000;
 const ADD: u32 = 0x9100_0000;
@@ -148,9 +149,9 @@ impl Processor for Aarch64 {
 
     fn main(&self) -> (Assembly, usize) {
         let mut main = Assembly::default();
-        put(&mut main.bytes, &[LDR_LITERAL | ahead(2)]);
+        put(&mut main.bytes, &[LDR_LITERAL | WIDE | ahead(2)]);
         self.jump(&mut main, START);
-        put(&mut main.bytes, &[0]);
+        put(&mut main.bytes, &[0, 0]);
         (main, 2 * BYTES)
     }
 

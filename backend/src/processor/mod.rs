@@ -51,7 +51,7 @@ pub(crate) trait Processor {
     fn facts(&self) -> Facts;
 
     /// The C `main`, which passes the address of the image to the runtime, and the place for that
-    /// address's 32 bits.
+    /// address's 64 bits.
     fn main(&self) -> (Assembly, usize);
 
     /// The entry of a shape with one clause and no rest. The clause's function must follow it.

@@ -61,9 +61,9 @@ impl Processor for X64 {
 
     fn main(&self) -> (Assembly, usize) {
         let mut main = Assembly::default();
-        with_immediate(&mut main.bytes, &[0xbf], 0); // mov edi
+        main.bytes.extend([0x48, 0xbf].into_iter().chain(0u64.to_le_bytes())); // mov rdi
         self.jump(&mut main, START);
-        (main, 1)
+        (main, 2)
     }
 
     fn falling_entry(&self, required: u32) -> Assembly {
