@@ -107,12 +107,13 @@ impl Statics {
 
     fn place_globals(&mut self, program: &Program, uses: &Uses, data: &mut Data) {
         let used = program.globals.ids().filter(|&id| uses.has_global[id]);
-        let (raw, roots): (Vec<_>, Vec<_>) = used.partition(|&id| {
+        let (weak, strong): (Vec<_>, Vec<_>) = used.partition(|&id| program.is_weak[id]);
+        let (raw, roots): (Vec<_>, Vec<_>) = strong.into_iter().partition(|&id| {
             let rep = program.globals[id].rep;
             rep.is_scalar() || rep.kinds().is_within(Kinds::IMMEDIATE)
         });
         self.root_globals = data.end() + WORD_BYTES as u64;
-        for table in [roots, raw] {
+        for table in [roots, raw, weak] {
             data.add_word(table.len() as u64);
             table.into_iter().for_each(|id| self.globals[id] = data.add_zeros(1));
         }

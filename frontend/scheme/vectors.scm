@@ -43,7 +43,14 @@
 
 (define vector-copy
   (%range-lambda (vector-copy v) (start end (vector-length v))
-    (%range->vector (i start end) (vector-ref v i))))
+    (if (%fx< start end)
+        (let ((result (make-vector (%fx- end start) (vector-ref v start))))
+          ;; A source that is dead may become the result.
+          (unless (%copy-of? result v)
+            (%for-range (i (%fx+ start 1) end)
+              (vector-set! result (%fx- i start) (vector-ref v i))))
+          result)
+        (vector))))
 
 (define vector-copy!
   (%range-lambda (vector-copy! to at from) (start end (vector-length from))

@@ -13,6 +13,7 @@ pub const EXTENSIONS: [&str; 3] = ["scm", "core", "ssa"];
 /// The front end refuses a source of this size, so endless input ends too.
 const TOO_LARGE: u64 = 257 << 20;
 
+#[expect(clippy::large_enum_variant, reason = "a command holds one")]
 pub enum Program {
     Core(core::Program),
     Ssa(ssa::Program),

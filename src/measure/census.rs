@@ -64,7 +64,7 @@ fn plain(inst: &Inst, function: &Function) -> Option<(Category, usize)> {
             return Some((Category::Allocation, 1 + inst.args.len()));
         }
         Op::NewInFrame(_) => return Some((Category::Allocation, 0)),
-        Op::Set(layout, 1) if layout == Program::pair_layout() => {
+        Op::Reuse(_) | Op::ReuseVector => {
             return Some((Category::Allocation, 0));
         }
         op if op.makes_object() => Category::Allocation,

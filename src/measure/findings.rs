@@ -13,15 +13,23 @@ use std::cmp::Reverse;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum Fate {
+    /// It is in code that cannot run.
     Unused,
+    /// A check that is gone.
     Removed,
     /// Left only in cold blocks, which did not run.
     Cold,
+    /// A check that stays.
     Kept,
+    /// An object that is never built.
     Register,
+    /// An object that is built in the room of a dead one.
     Reused,
+    /// An object on the stack.
     Frame,
+    /// An object that is freed at a point fixed at compile time.
     Region,
+    /// An object that is left to the collector.
     Collected,
 }
 
@@ -29,8 +37,11 @@ pub enum Fate {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Finding {
+    /// The place.
     pub span: Span,
+    /// What is counted there.
     pub subject: Subject,
+    /// What became of it.
     pub fate: Fate,
     /// The pass that removed it, or why it stayed.
     pub explanation: String,
@@ -48,11 +59,13 @@ struct Tally<'a> {
 }
 
 impl Fate {
+    /// In the order of a legend.
     pub const ALL: &[Fate] = {
         use Fate::*;
         &[Removed, Cold, Kept, Register, Reused, Frame, Region, Collected, Unused]
     };
 
+    /// One word, as JSON has it.
     pub fn name(self) -> &'static str {
         match self {
             Fate::Unused => "unused",
@@ -67,6 +80,7 @@ impl Fate {
         }
     }
 
+    /// A phrase for a legend.
     pub fn meaning(self) -> &'static str {
         match self {
             Fate::Unused => "in code that cannot run",
@@ -74,7 +88,7 @@ impl Fate {
             Fate::Cold => "checks left only on a rare path, not taken",
             Fate::Kept => "checks that stay",
             Fate::Register => "objects that are never built",
-            Fate::Reused => "pairs built in a dead cell",
+            Fate::Reused => "objects built in the room of a dead one",
             Fate::Frame => "objects on the stack",
             Fate::Region => "objects freed at a fixed point",
             Fate::Collected => "objects left to the collector",

@@ -102,7 +102,7 @@ fn census(program: &Program) -> HashMap<(Span, Subject), Copies> {
         let Some(subject) = Subject::of(charge.category) else { return };
         let Some(site) = users_site(program, charge.site) else { return };
         let copies = census.entry((site.span, subject)).or_default();
-        if let Op::Set(..) = charge.op {
+        if let Op::Reuse(_) | Op::ReuseVector = charge.op {
             return copies.stores += 1;
         }
         copies.all += 1;

@@ -31,7 +31,6 @@ mod building;
 mod census;
 mod counting;
 mod credit;
-#[expect(missing_docs)]
 mod findings;
 mod history;
 mod input;

@@ -1,5 +1,7 @@
 //! What the passes remove, by the counters of `untag stats`. Each program reads its size.
 
+mod owners;
+
 use crate::support::finish;
 use serde_json::Value;
 use std::process::Command;

@@ -15,7 +15,7 @@ impl Lowering<'_> {
                 let (object, forgotten) = (self.get(inst.args[0]), self.word(abi::FORGOTTEN));
                 self.store(object, self.unit.fields(layout).displacement(field), forgotten);
             }
-            Op::Reuse(_) => {
+            Op::Reuse(_) | Op::ReuseVector => {
                 let object = self.get(inst.args[0]);
                 self.prove(Claim::Reuse, [object, object], &[]);
             }

@@ -201,7 +201,7 @@ impl Lowering<'_> {
             Op::GlobalSet(global) => self.set_global(global, args[0]),
             Op::Call(callee) => self.call(callee, args, &inst.results),
             Op::NewInFrame(layout) => self.new_in_frame(layout, args, inst.results[0]),
-            Op::KeepAlive | Op::Forget(..) | Op::Reuse(_) => {}
+            Op::KeepAlive | Op::Forget(..) | Op::Reuse(_) | Op::ReuseVector => {}
             Op::RegionStart(mark) => self.start_region(mark),
             Op::RegionFree(mark) => self.free_region(mark, args, &inst.results),
             Op::Pin => self.pin(args.first().copied()),

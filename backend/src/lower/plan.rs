@@ -167,7 +167,9 @@ impl<'a> Plan<'a> {
                 Safepoint::AfterOperands
             }
             // The audit moves nothing, but reads the roots as a collection does.
-            Op::NewInFrame(_) | Op::Reuse(_) if self.is_audited => Safepoint::BeforeOperands,
+            Op::NewInFrame(_) | Op::Reuse(_) | Op::ReuseVector if self.is_audited => {
+                Safepoint::BeforeOperands
+            }
             Op::RegionFree(_) if self.is_audited => Safepoint::AfterOperands,
             _ => Safepoint::Never,
         }

@@ -30,6 +30,13 @@ macro_rules! with_language_rows {
         CStringToString "c-string->string" (INT) -> or_false(STRING), Reads, None, Collecting;
         /// **Unchecked**: the same, as bytes.
         CStringToBytes "c-string->bytevector" (INT) -> or_false(BYTES), Reads, None, Collecting;
+
+        /// As `StringAppend`, but a long first string may grow in place and be the result. The
+        /// caller owes that nothing else leads to that string. `reuse` makes these.
+        StringExtend "string-extend!" (STRING, STRING) -> STRING, Writes, Result, Collecting;
+        /// Whether a vector that was just made is the second one, as only `reuse` can arrange. Whoever
+        /// asks promises to copy the second into it if not, and to need no fill if so.
+        IsCopyOf "copy-of?" (ANY, ANY) -> BOOL, Reads, None, Runtime;
     } };
 }
 

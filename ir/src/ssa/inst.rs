@@ -91,10 +91,12 @@ pub enum Op {
     Pin,
     /// Adds its `int` operand, or else 1, to the counter with this number.
     Count(u32),
-    /// `object ->`. A claim, for the audit: nothing reads this tagged field before it is stored to.
+    /// `object ->`. A claim, for the audit: nothing reads this pointer field before it is stored to.
     Forget(LayoutId, u32),
     /// `object ->`. A claim, for the audit: nothing else leads to the object, which is now rebuilt.
     Reuse(LayoutId),
+    /// `vector ->`. As `Reuse`, for a vector of any format, or for a string.
+    ReuseVector,
     /// A call of C, with valid operands in the [domains](crate::foreign::CType::domain) of its
     /// declaration. The effect repeats the declaration's.
     Foreign(ForeignId, Effect),

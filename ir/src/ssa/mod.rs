@@ -79,6 +79,12 @@ pub struct Program {
     pub foreigns: Arena<ForeignId, Foreign>,
     /// What errors call types.
     pub type_names: TypeNames,
+    /// Whether a tagged global is weak: any collection may set it to 0.
+    pub is_weak: IdMap<GlobalId, bool>,
+    /// For reports: the allocations that could not take the room of an old object, by the span of
+    /// each, with a place that has a second reference to that object. The text form leaves it out.
+    #[doc(hidden)]
+    pub second_references: crate::HashMap<crate::Span, SiteId>,
 }
 
 /// A top-level variable. It is set before it is read.
@@ -114,6 +120,8 @@ impl Program {
             failure_handler: None,
             foreigns: Arena::default(),
             type_names: TypeNames::default(),
+            is_weak: IdMap::default(),
+            second_references: Default::default(),
         }
     }
 

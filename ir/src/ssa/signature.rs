@@ -78,10 +78,13 @@ pub(super) fn of_op(
         Op::GlobalSet(id) => takes(&[global(id)?], &[]),
         Op::Call(callee) => of_call(program, callee, args, result),
         Op::Forget(id, index) => match field(program, id, index)? {
-            [of, Dyn] => takes(&[of], &[]),
-            _ => Err("only a tagged field can be forgotten".to_owned()),
+            [of, rep] if !rep.is_scalar() && program.narrow_field(id, index).is_none() => {
+                takes(&[of], &[])
+            }
+            _ => Err("only a tagged field or a pointer can be forgotten".to_owned()),
         },
         Op::Reuse(id) => takes(&[object(program, id)?.0], &[]),
+        Op::ReuseVector => takes(&[if args == [Rep::String] { Rep::String } else { Vector }], &[]),
         Op::Foreign(id, effect) => match program.foreigns.get(id).ok_or_else(|| missing(id))? {
             foreign if foreign.effect == effect => Ok(of_foreign(foreign, args)),
             foreign => Err(format!("`{}` is declared with another effect", foreign.symbol)),

@@ -4,6 +4,7 @@ pub(crate) mod classes;
 pub(crate) mod facts;
 pub(crate) mod flow;
 pub(crate) mod liveness;
+pub(crate) mod ownership;
 pub(crate) mod ranges;
 
 mod context;

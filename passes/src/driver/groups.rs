@@ -6,7 +6,9 @@ use super::pipeline::Pass;
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Group {
+    /// As `--disable` takes it.
     pub name: &'static str,
+    /// One line, for a listing.
     pub summary: &'static str,
     /// Their names, in the order in which the pipeline first runs them.
     pub passes: &'static [&'static str],
@@ -53,6 +55,7 @@ pub const GROUPS: &[Group] = &[
 ];
 
 impl Group {
+    /// `None` for a name that is no group's.
     pub fn named(name: &str) -> Option<&'static Group> {
         GROUPS.iter().find(|group| group.name == name)
     }

@@ -1,7 +1,6 @@
 //! What users call: the pipeline, their own passes, queries and counting.
 
 pub(crate) mod custom;
-#[expect(missing_docs)]
 pub(crate) mod groups;
 pub(crate) mod instrument;
 pub(crate) mod pipeline;

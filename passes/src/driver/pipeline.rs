@@ -55,10 +55,10 @@ passes! {
     NARROW "narrow" O2 narrow::run, "store elements and fields in as few bytes as their ranges need";
     COERCIONS "coercions" O2 coercions::run, "take the tag off parameters, results and globals";
     FUSE "fuse" O2 fuse::run, "let one type test serve for a test and a check";
-    TAIL_CONS "tail-cons" O2 tail_cons::run, "turn recursion under a cons into a loop";
+    TAIL_CONS "tail-cons" O2 tail_cons::run, "turn recursion under a constructor into a loop";
     SCALARS "scalars" O2 scalars::run, "keep objects that never escape in registers";
     FRAMES "frames" O2 frames::run, "keep objects that are only lent to callees in the frame";
-    REUSE "reuse" O2 reuse::run, "build pairs in the dead cells of unshared lists";
+    REUSE "reuse" O2 reuse::run, "build objects in the room of dead ones that had one owner";
     REGIONS "regions" O2 regions::run, "free temporaries at points fixed at compile time";
     SELECT "select" O2 select::run, "pick between integers with no branch";
     PEEL "peel" O2 peel::run, "give loops a copy with no invariant loads, and one guard for their checks";
@@ -99,17 +99,16 @@ pub(super) const PIPELINE: &[&[Pass]] = &[
     &[RANGES, FIXNUMS, SIMPLIFY, SAFETY, SIMPLIFY, PRUNE],
     // After the last flow analysis that deletes checks, which would mix the fields that share a vector.
     &[FLATTEN, SIMPLIFY],
-    // That analysis would also take a hole for the list's end.
-    &[SCALARS, TAIL_CONS],
+    &[SCALARS],
     // Raw fields first, so that coercion inference sees raw loads and stores at the edges of webs.
     &[REPR, RAW_WORDS, NARROW, SIGNATURES, COERCIONS, SIMPLIFY, ALIAS, RANGES],
     // Late, because analyses would rather read one instruction than its cases.
     &[ARITHMETIC, SIMPLIFY, SWITCH, SELECT, SIMPLIFY],
     // With every check and load spelled out. Lanes need a loop with no checks, and its test at the head.
     &[PEEL, SIMPLIFY, SELECT, SINK, SIMPLIFY, LANES, ROTATE, SIMPLIFY, PRUNE],
-    // Each relies on where values die, which simplification would change. Regions come last, as
-    // they must see the stores of reuse and the objects that have left the heap.
-    &[REUSE, PRUNE, FRAMES, REGIONS],
+    // Each relies on where values die, which simplification would change. To ownership a hole would be
+    // a store. Regions come last, as they must see all stores and the objects that have left the heap.
+    &[REUSE, TAIL_CONS, PRUNE, FRAMES, REGIONS],
 ];
 
 /// The passes whose stages only clear up after them.

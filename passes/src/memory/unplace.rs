@@ -23,12 +23,13 @@ pub(crate) fn remove_regions(program: &mut Program) {
     }
 }
 
-/// Also drops the claims of reuse. Its stores stay, as they are right wherever values die.
+/// Also drops the claims of reuse, and makes its pools ordinary globals. Its stores stay, as they are right wherever values die.
 pub(crate) fn remove_frames(program: &mut Program) {
+    program.is_weak = Default::default();
     for block in program.functions.values_mut().flat_map(|function| function.blocks.values_mut()) {
-        block
-            .insts
-            .retain(|inst| !matches!(inst.op, Op::KeepAlive | Op::Forget(..) | Op::Reuse(_)));
+        block.insts.retain(|inst| {
+            !matches!(inst.op, Op::KeepAlive | Op::Forget(..) | Op::Reuse(_) | Op::ReuseVector)
+        });
         for inst in &mut block.insts {
             if let Op::NewInFrame(layout) = inst.op {
                 inst.op = Op::New(layout);

@@ -139,7 +139,11 @@ extern "C" fn untag_audit_region(start: u64, floor: u64, count: usize) {
 /// Nothing leads to `object` but the value through which it is about to be rebuilt.
 #[unsafe(no_mangle)]
 extern "C" fn untag_audit_reuse(object: u64) {
-    require(object >= NURSERY, "a literal is reused");
+    // SAFETY: any pointer but a pair's leads to a header.
+    let is_string =
+        object & TAG_MASK != PAIR_TAG && unsafe { *address(object) } as u8 == Class::String as u8;
+    // The runtime extends no literal string.
+    require(object >= NURSERY || is_string, "a literal is reused");
     prove(|trace| {
         let mut references = 0;
         trace.enters_continuations = true;

@@ -2,7 +2,7 @@
 
 use crate::pages::{HUGE_PAGE, Pages, page_bytes};
 
-/// The word before the header is the mark, and the elements after it start a cache line.
+/// The two words before the header are the object's room and its mark, and the elements after it start a cache line.
 const HEADER_OFFSET: usize = 56;
 
 pub(super) struct LargeObjects {
@@ -35,6 +35,8 @@ impl LargeObjects {
         };
         self.bytes += pages.bytes;
         self.objects.push(pages);
+        // SAFETY: the pages begin with the words before the header.
+        unsafe { object_in(pages).sub(2).write((pages.bytes - HEADER_OFFSET) as u64) };
         Some(object_in(pages))
     }
 
@@ -97,6 +99,15 @@ fn new_pages(bytes: usize) -> Option<Pages> {
 
 fn object_in(pages: Pages) -> *mut u64 {
     (pages.start + HEADER_OFFSET) as *mut u64
+}
+
+/// The bytes from an object's header to the end of its pages.
+///
+/// # Safety
+/// `object` is large.
+pub(super) unsafe fn room(object: *mut u64) -> usize {
+    // SAFETY: the caller's promise.
+    unsafe { object.sub(2).read() as usize }
 }
 
 /// Marks an object, and says whether it had no mark.

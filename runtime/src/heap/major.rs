@@ -3,12 +3,11 @@
 use super::compact::Compaction;
 use super::copy::{self, Copier, address, extent};
 use super::mark::Marks;
-use super::{Heap, POISON, is_young, large};
+use super::{Heap, POISON, global_tables, is_young, large};
 use crate::services::unreachable::Sweep;
 use crate::{program, stack};
 use std::slice;
 use untag_abi::memory::NURSERY_END;
-use untag_abi::value::WORD_BYTES;
 
 /// Visits each slot that may hold a pointer and is in no object of the heap, once.
 fn visit_roots(roots: &mut [u64], mut visit: impl FnMut(*mut u64)) {
@@ -66,9 +65,7 @@ impl Heap {
     /// Visits every word that the program can still read, tagged or not, and some that it cannot.
     fn visit_live_words(&self, roots: &[u64], old: &Compaction, mut visit: impl FnMut(&[u64])) {
         let image = program::image();
-        let globals = program::table::<u64>(image.globals);
-        // The table of the globals that hold no pointer comes straight after that of the others.
-        let raw_globals = program::table(image.globals + ((globals.len() + 1) * WORD_BYTES) as u32);
+        let [globals, raw_globals, _] = global_tables();
         // SAFETY: these are tables of words, and whole objects.
         unsafe {
             let tables = [globals, raw_globals, program::table(image.literals)];

@@ -92,6 +92,16 @@ fn is_young(address: u64) -> bool {
     address >> NURSERY_SHIFT == NURSERY >> NURSERY_SHIFT
 }
 
+/// The globals that may be pointers, those that cannot, and the weak ones. Each table follows the last.
+fn global_tables() -> [*mut [u64]; 3] {
+    let mut address = program::image().globals;
+    [(); 3].map(|()| {
+        let table = program::table::<u64>(address);
+        address += ((table.len() + 1) * WORD_BYTES) as u32;
+        table
+    })
+}
+
 /// Room for an object, whose fields may be initialised with no write barrier.
 #[inline]
 pub(crate) fn allocate(words: usize) -> *mut u64 {
@@ -105,6 +115,21 @@ pub(crate) fn allocate(words: usize) -> *mut u64 {
     }
     global::pointer().set(start + bytes as u64);
     start as *mut u64
+}
+
+/// Room for a large object that may grow to twice these bytes, if the heap's limit allows.
+pub(crate) fn allocate_roomy(bytes: usize) -> *mut u64 {
+    let is_affordable = heap().old_bytes() + 2 * bytes <= limits::HEAP.bytes() / 2;
+    heap().allocate_large(if is_affordable { 2 * bytes } else { bytes })
+}
+
+/// The bytes that the object behind a pointer can grow to, if it is large.
+pub(crate) fn large_room(pointer: u64) -> Option<usize> {
+    let old = old::START..heap().old.top as usize;
+    let is_large =
+        pointer >= NURSERY_END && !old.contains(&(pointer as usize)) && !stack::contains(pointer);
+    // SAFETY: an object that is in no other space is large.
+    is_large.then(|| unsafe { large::room(copy::address(pointer)) })
 }
 
 /// Room for an object that will point to nothing young. [`collect`] was told of it.
@@ -212,6 +237,9 @@ impl Heap {
     }
 
     fn collect(&mut self, roots: &mut [u64], room: usize) {
+        let [.., weak] = global_tables();
+        // SAFETY: it is a table of words, and nothing else refers to it now.
+        unsafe { (*weak).fill(0) };
         let young_bytes = self.young_bytes();
         self.totals.bytes_allocated += young_bytes;
         self.totals.collections += 1;

@@ -1,7 +1,9 @@
 //! Copies and compares blocks of characters and of bytes.
 
 use super::RawBool;
+use crate::heap;
 use crate::word::Word;
+use untag_abi::value::{Class, OBJECT_TAG, WORD_BYTES, sized_header};
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_unfilled_string(length: usize) -> Word {
@@ -25,6 +27,42 @@ extern "C" fn untag_string_append(front: Word, back: Word) -> Word {
         right.copy_from_slice(back);
         string
     }
+}
+
+/// A string of this many bytes gets pages of its own, with as much room again.
+const ROOMY_BYTES: usize = 32 << 10;
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_string_extend(front: Word, back: Word) -> Word {
+    let (start, length) =
+        (front.as_string().len(), front.as_string().len() + back.as_string().len());
+    let bytes = WORD_BYTES + length * size_of::<char>();
+    if bytes < ROOMY_BYTES || front == back {
+        return untag_string_append(front, back);
+    }
+    let is_roomy = heap::large_room(front.bits()).is_some_and(|room| bytes <= room);
+    let object = if is_roomy {
+        (front.bits() - OBJECT_TAG) as *mut u64
+    } else {
+        heap::allocate_roomy(bytes)
+    };
+    // SAFETY: the object has room for the characters. It is new, or else it is `front`, which the
+    // caller owns. `back` is another object.
+    unsafe {
+        object.write(sized_header(Class::String, length as u64));
+        let string = Word::from_bits(object as u64 | OBJECT_TAG);
+        let (left, right) = string.as_string_mut().split_at_mut(start);
+        if !is_roomy {
+            left.copy_from_slice(front.as_string());
+        }
+        right.copy_from_slice(back.as_string());
+        string
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn untag_copy_of_p(copy: Word, source: Word) -> RawBool {
+    (copy == source).into()
 }
 
 #[unsafe(no_mangle)]

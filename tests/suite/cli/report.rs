@@ -76,6 +76,16 @@ fn allocations_have_their_places() {
 }
 
 #[test]
+fn an_allocation_that_stays_names_the_second_reference() {
+    let source = "(define kept '())
+(define (bump l) (if (null? l) '() (cons (+ (car l) 1) (bump (cdr l)))))
+(do ((n (read) (- n 1)) (l (list 1 2) (bump l))) ((= n 0) (write kept))
+  (set! kept (cons l kept)))
+";
+    assert_has(line(&page(source, "3"), 2), &["a second reference at a.scm:"]);
+}
+
+#[test]
 fn a_field_is_checked_where_it_is_read() {
     let page = page("(define-record-type box (box item) box? (item item))\n(item (box 1))", "");
     assert!(!line(&page, 1).contains("<mark"));

@@ -62,6 +62,7 @@ operations! {
     "count" Count(counter);
     "forget" Forget(layout, field);
     "reuse" Reuse(layout);
+    "reuse-vector" ReuseVector;
     "foreign" Foreign(function, effect);
 }
 

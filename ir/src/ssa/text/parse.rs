@@ -255,6 +255,8 @@ impl<'t> Parser<'t> {
     fn global(&mut self) -> Parsed<()> {
         let (label, span, name) = self.label()?;
         let rep = if self.cursor.eat(':') { self.rep()? } else { Rep::Dyn };
-        self.globals.declare(label, span, self.program.globals.alloc(Global { name, rep }))
+        let global = self.program.globals.alloc(Global { name, rep });
+        self.program.is_weak[global] = rep == Rep::Dyn && self.cursor.eat_word("weak");
+        self.globals.declare(label, span, global)
     }
 }

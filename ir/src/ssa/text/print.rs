@@ -140,7 +140,8 @@ impl<'p> Printer<'p> {
             lines.push(format!("layout {} = {shape}({})", self.layout(id), fields.join(", ")));
         }
         for id in self.globals.met.clone() {
-            lines.push(format!("global {}: {}", self.global(id), program.globals[id].rep));
+            let weak = if program.is_weak[id] { " weak" } else { "" };
+            lines.push(format!("global {}: {}{weak}", self.global(id), program.globals[id].rep));
         }
         for id in self.foreigns.met.clone() {
             let foreign = text::write_foreign(&program.foreigns[id]);

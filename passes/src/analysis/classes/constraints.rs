@@ -202,7 +202,7 @@ impl Generator<'_> {
             Op::KeepAlive | Op::RegionStart(_) | Op::Pin => {}
             // These are undone before a pass runs, so only a custom pass can leave one.
             Op::NewInFrame(_) | Op::RegionFree(_) => return self.give_up(args, &results),
-            Op::Forget(..) | Op::Reuse(_) => return self.give_up(args, &results),
+            Op::Forget(..) | Op::Reuse(_) | Op::ReuseVector => return self.give_up(args, &results),
             // `widened` leaves none of these.
             Op::NewNarrow(_) | Op::MakeNarrow(_) | Op::NarrowGet(_) | Op::NarrowSet(_) => {}
             Op::NarrowLength => {}

@@ -157,7 +157,8 @@ impl Generator<'_> {
             }
             Op::Call(callee) => self.call(callee, args, Some(results.to_vec())),
             Op::Is(..) | Op::CheckRange | Op::Count(_) => {}
-            Op::KeepAlive | Op::RegionStart(_) | Op::Pin | Op::Forget(..) | Op::Reuse(_) => {}
+            Op::KeepAlive | Op::RegionStart(_) | Op::Pin => {}
+            Op::Forget(..) | Op::Reuse(_) | Op::ReuseVector => {}
             _ => self.assume_the_worst(results, args),
         }
     }

@@ -2,8 +2,9 @@
 
 use crate::analysis::Context;
 use crate::analysis::flow::{Flow, Place, Provenance};
-use crate::driver::query::origin::arrival;
+use crate::driver::query::origin::{arrival, describe_site};
 use crate::driver::query::{Lifetime, lifetimes};
+use crate::memory::reuse::allocation_key;
 use untag_ir::ssa::{Op, Program, Purpose, Terminator, Test};
 use untag_ir::{HashMap, Kinds};
 
@@ -47,6 +48,15 @@ pub(super) fn reasons(program: &Program) -> HashMap<Place, String> {
                 Lifetime::Result => format!("it is part of what `{name}` returns"),
                 Lifetime::Call => format!("it is a temporary of `{name}`"),
             });
+        }
+    }
+    for (place, reason) in &mut reasons {
+        let inst = program.functions[place.function].blocks[place.block].insts.get(place.index);
+        let cause = inst
+            .filter(|inst| inst.op.makes_object())
+            .and_then(|inst| program.second_references.get(&allocation_key(program, inst.site)));
+        if let Some(cause) = cause.and_then(|&cause| describe_site(program, cause)) {
+            *reason += &format!("; a second reference at {cause} keeps its like from being reused");
         }
     }
     reasons

@@ -11,9 +11,13 @@ use untag_ir::{HashMap, IdMap};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Allocation {
+    /// The function that holds the instruction.
     pub function: FuncId,
+    /// Where it came from.
     pub site: SiteId,
+    /// How long its objects may be needed.
     pub lifetime: Lifetime,
+    /// Where they are put.
     pub placement: Placement,
 }
 
@@ -35,9 +39,11 @@ pub enum Lifetime {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Placement {
+    /// On the stack, until the function returns.
     Frame,
     /// For at least one chain of callers, it is made in a region that it does not outlive.
     Region,
+    /// On the heap, for the collector to free.
     Collected,
 }
 

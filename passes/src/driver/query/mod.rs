@@ -30,7 +30,6 @@
 
 mod checks;
 mod layouts;
-#[expect(missing_docs)]
 mod memory;
 pub(crate) mod origin;
 

@@ -26,7 +26,7 @@ pub(crate) fn arrival(
 }
 
 /// The nearest place in the user's code, or else the library's procedure.
-pub(super) fn describe_site(program: &Program, site: SiteId) -> Option<String> {
+pub(crate) fn describe_site(program: &Program, site: SiteId) -> Option<String> {
     let in_user_code =
         program.sites.chain(site).find(|site| !program.sources[site.span.file].is_library);
     match in_user_code {

@@ -1,132 +1,101 @@
-//! Builds new pairs in the cells of a list that nobody else holds and that is being used up.
+//! Builds new objects in the room of dead ones that had a single owner.
 //!
-//! [`ownership`] decides which cells are given up, and [`cells`] which new pair takes each. A callee
-//! that is handed an owned list, and would reuse its cells, gets a copy that does.
+//! [Ownership](crate::analysis::ownership) says which objects are dead. [`choose`] gives each to an
+//! allocation in the same function, or else frees it for the next allocation anywhere. [`claims`]
+//! lets the audit check that, and [`emit`] writes it down. A function whose callers own different
+//! arguments gets a copy for each plan, from [`versions`].
+//!
+//! No program can tell: a dead object has no reference left that will be used, so nothing reads it or
+//! compares it. Errors, handlers and continuations are among the uses that the analysis counts.
 
-mod cells;
-mod ownership;
+mod blame;
+mod choose;
+mod claims;
+mod emit;
+mod rewrite;
+mod twins;
+mod versions;
+
+pub(crate) use blame::allocation_key;
 
 use crate::analysis::Context;
-use crate::analysis::liveness::Liveness;
-use crate::support::edit::Substitution;
-use crate::support::graph::{Definitions, Moment, set_callee};
-use ownership::{Ownership, Walk};
-use std::collections::BTreeMap;
-use untag_ir::ssa::{Callee, FuncId, Function, Inst, Op, Program, Value};
-use untag_ir::{HashMap, IdMap};
+use crate::analysis::classes::{Class, Classes};
+use crate::analysis::ownership::{Holder, InstanceId, Lives, Ownership, Position, Sort};
+use choose::{Choices, Pool};
+use claims::Audited;
+use rewrite::Rewriter;
+use untag_ir::ssa::{Program, Value};
+use untag_ir::{HashSet, IdMap};
 
-/// Larger functions are left alone, since each owned list costs a walk over the function.
-const MAX_BLOCKS: usize = 400;
+/// A dead object.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+struct Cell {
+    value: Value,
+    class: Class,
+    sort: Sort,
+}
 
-/// A function, and the position of a parameter that it is to own.
-type Owner = (FuncId, usize);
+/// A change before an instruction, or to it.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Edit {
+    /// What the holder holds has a new owner. With a link, this is the class of the holder's object.
+    Disown(Holder, Option<Class>),
+    Free(Cell),
+    /// The allocation takes the cell. A bit is set for each field that holds its value already.
+    Rebuild(Cell, u64),
+    /// The allocation is a copy of the cell, or of it with more, and so begins as the cell is.
+    Adopt(Cell),
+    /// The allocation takes a freed cell, if there is one.
+    Draw,
+}
 
-struct Reuser<'a> {
+/// In the order in which they are to be made.
+type Plan = Vec<(Position, Edit)>;
+
+/// What is known of the program as it was.
+#[derive(Clone, Copy)]
+struct Setting<'a> {
     program: &'a Program,
-    liveness: &'a Liveness,
-    /// For each parameter that was asked about, its walk if owning it gains something.
-    owners: BTreeMap<Owner, Option<Walk>>,
+    classes: &'a Classes,
+    ownership: &'a Ownership,
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    let liveness = context.liveness(program);
-    let mut reuser = Reuser { program, liveness: &liveness, owners: BTreeMap::new() };
-    let mut walks: IdMap<FuncId, Vec<Walk>> = IdMap::default();
-    for (id, _) in program.live_functions() {
-        if let (Some(labelled), Some(ownership)) = (&liveness.functions[id], reuser.ownership(id)) {
-            let found =
-                ownership.owned_lists(labelled).into_iter().filter_map(|list| ownership.walk(list));
-            walks[id] = found.filter_map(|walk| reuser.if_gainful(&ownership, walk)).collect();
-        }
+    if twins::merge(program) {
+        context.drop_stale();
+    }
+    let classes = context.classes(program);
+    let Some(ownership) = Ownership::new(program, &classes) else { return };
+    let setting = Setting { program, classes: &classes, ownership: &ownership };
+    let (instances, lives) = (versions::reached(&ownership.owners), Lives::new(&ownership));
+    let mut choices: Vec<Choices> =
+        instances.iter().map(|&id| Choices::new(setting, &lives, id)).collect();
+
+    let freed: HashSet<Pool> = choices.iter().flat_map(Choices::freed).collect();
+    let drawn: HashSet<Pool> = choices.iter().flat_map(Choices::drawn).collect();
+    choices
+        .iter_mut()
+        .for_each(|one| one.keep_pools(|pool| freed.contains(&pool) && drawn.contains(&pool)));
+    let cells: Vec<Cell> = choices.iter().flat_map(Choices::cells).collect();
+    let second_references = blame::second_references(setting, &instances, &choices);
+    if cells.is_empty() {
+        program.second_references = second_references;
+        return;
+    }
+    let audited = Audited::new(&classes, &cells);
+    let mut plans: IdMap<InstanceId, Plan> = IdMap::default();
+    for (&id, choices) in instances.iter().zip(choices) {
+        let mut plan = claims::disownings(setting, id, &choices.taken, &audited);
+        plan.extend(choices.edits());
+        plan.sort_by_key(|edit| edit.0);
+        plan.dedup();
+        plans[id] = plan;
     }
 
-    let owners = reuser.owners;
-    let mut edited: Vec<(FuncId, FuncId)> =
-        program.functions.ids().filter(|&id| !walks[id].is_empty()).map(|id| (id, id)).collect();
-    let mut copies: HashMap<Owner, FuncId> = HashMap::default();
-    for ((id, position), walk) in
-        owners.into_iter().filter_map(|(owner, walk)| Some((owner, walk?)))
-    {
-        let copy = program.functions.alloc(program.functions[id].clone());
-        walks[copy] = [walk].into_iter().chain(walks[id].clone()).collect();
-        copies.insert((id, position), copy);
-        edited.push((copy, id));
+    let mut rewriter = Rewriter::new(&ownership);
+    for (function, instance) in versions::split(program, &ownership, &instances, &plans) {
+        rewriter.rewrite(program, function, &plans[instance]);
     }
-    edited.iter().for_each(|&(id, _)| rewrite(&mut program.functions[id], &walks[id], &copies));
-    context.only_edited(edited);
-}
-
-impl<'a> Reuser<'a> {
-    fn ownership(&self, id: FuncId) -> Option<Ownership<'a>> {
-        let function = &self.program.functions[id];
-        (!self.liveness.may_capture[id] && function.blocks.len() <= MAX_BLOCKS)
-            .then(|| Ownership::new(function))
-    }
-
-    /// Drops the handovers that gain nothing, and then the walk if it gains nothing.
-    fn if_gainful(&mut self, ownership: &Ownership, mut walk: Walk) -> Option<Walk> {
-        walk.handovers.retain(|&(_, callee, position)| {
-            untag_ir::recurse(|| self.gains_by_owning((callee, position)))
-        });
-        (!walk.handovers.is_empty() || reuses_itself(ownership, &walk)).then_some(walk)
-    }
-
-    fn gains_by_owning(&mut self, owner: Owner) -> bool {
-        if !self.owners.contains_key(&owner)
-            && let Some(ownership) = self.ownership(owner.0)
-        {
-            let walk = ownership.walk(ownership.function.params()[owner.1]);
-            // A recursive call gains if the function reuses a cell itself.
-            self.owners.insert(owner, walk.clone().filter(|walk| reuses_itself(&ownership, walk)));
-            let walk = walk.and_then(|walk| self.if_gainful(&ownership, walk));
-            self.owners.insert(owner, walk);
-        }
-        self.owners.get(&owner).is_some_and(Option::is_some)
-    }
-}
-
-fn reuses_itself(ownership: &Ownership, walk: &Walk) -> bool {
-    !walk.detaches.is_empty() && !cells::assign(ownership, &walk.detaches).is_empty()
-}
-
-/// Two walks can share cursors, so the cells are given out once for all of them.
-fn rewrite(function: &mut Function, walks: &[Walk], copies: &HashMap<Owner, FuncId>) {
-    let mut detaches: Vec<Moment> = walks.iter().flat_map(|walk| &walk.detaches).copied().collect();
-    detaches.sort_unstable();
-    detaches.dedup();
-    let taken = cells::assign(&Ownership::new(function), &detaches);
-
-    // Of two lists that one call is handed, the first walk's is reused.
-    for &(at, callee, position) in walks.iter().rev().flat_map(|walk| &walk.handovers) {
-        set_callee(
-            &mut function.blocks[at.block],
-            at.index,
-            Callee::Direct(copies[&(callee, position)]),
-        );
-    }
-
-    let (definitions, pair) = (Definitions::new(function), Program::pair_layout());
-    let mut substitution = Substitution::default();
-    let forgotten = detaches.into_iter().map(|at| (at, None));
-    let edits: BTreeMap<Moment, Option<Value>> =
-        taken.into_iter().map(|(at, cell)| (at, Some(cell))).chain(forgotten).collect();
-    for (at, cell) in edits.into_iter().rev() {
-        let insts = &mut function.blocks[at.block].insts;
-        let old = insts[at.index].clone();
-        let effect = |op: Op, args: &[Value]| Inst::new(op, args, &[], old.site);
-        let Some(cell) = cell else {
-            insts.insert(at.index + 1, effect(Op::Forget(pair, 1), &old.args));
-            continue;
-        };
-        // The cell may hold its car already.
-        let has_car = definitions.get(old.args[0]) == Some((Op::Get(pair, 0), &[cell]));
-        let stores = (u32::from(has_car)..2)
-            .map(|field| effect(Op::Set(pair, field), &[cell, old.args[field as usize]]));
-        insts.splice(
-            at.index..=at.index,
-            [effect(Op::Reuse(pair), &[cell])].into_iter().chain(stores),
-        );
-        substitution.replace(old.results[0], cell);
-    }
-    substitution.apply(function);
+    rewriter.finish(program);
+    program.second_references = second_references;
 }
