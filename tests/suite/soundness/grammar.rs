@@ -5,8 +5,15 @@ use std::sync::LazyLock;
 
 /// Read when the test runs, so that a new rule needs no build.
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/soundness/rules");
-const FILES: [&str; 6] =
-    ["control.txt", "numbers.txt", "data.txt", "state.txt", "layouts.txt", "loops.txt"];
+const FILES: [&str; 7] = [
+    "control.txt",
+    "numbers.txt",
+    "data.txt",
+    "state.txt",
+    "layouts.txt",
+    "loops.txt",
+    "owners.txt",
+];
 
 /// What a rule can need, with the percentage of batches that have it. One use of a handler or a
 /// continuation changes what the passes may do to a whole executable, and each part of the library
@@ -60,6 +67,13 @@ const FORMS: &[&str] = &[
     "sweep",
     "index",
     "mixed",
+    "kit",
+    "rebuilt",
+    "aside",
+    "home",
+    "renewal",
+    "rounds",
+    "buffer",
 ];
 
 #[derive(Clone, Copy, Default)]

@@ -95,3 +95,16 @@
 
 ; Allocates enough that a paranoid build collects.
 (define (churn% n) (length (reverse (make-list n n))))
+
+; Objects that are made once, and a global that is overwritten.
+(define twig% (make-node% #f 0 #f))
+
+(define held% #f)
+
+(define reserve% 150)
+
+(define (spend-more%) (set! reserve% (- reserve% 1)) (>= reserve% 0))
+
+(define blank% (make-duo% '() 0))
+
+(define void-row% (vector '() 0))
