@@ -17,5 +17,3 @@ mod program;
 mod services;
 mod stack;
 mod word;
-
-use processor as x64;

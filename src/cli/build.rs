@@ -9,6 +9,7 @@ const EXAMPLES: &str = "\
 Examples:
   untag build hello.scm                 Writes ./hello
   untag build -I lib main.scm -o app
+  untag build hello.scm --static        Needs no shared library
   untag build hello.scm --emit ssa      Prints the optimised IR";
 
 /// Compile a program to a native executable

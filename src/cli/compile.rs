@@ -57,6 +57,12 @@ pub struct Compilation {
     tuning: Tuning,
     #[command(flatten)]
     linking: Linking,
+    /// Link statically, so that the executable needs no shared library
+    #[arg(long = "static")]
+    is_static: bool,
+    /// Add source lines and inlined calls, for gdb and perf
+    #[arg(short = 'g')]
+    debug_info: bool,
     /// Write the value of each top-level expression, as a REPL would
     #[arg(long)]
     print: bool,
@@ -77,6 +83,7 @@ impl Compilation {
         destination.check_sources(program.sources())?;
         let mut options = self.tuning.options(self.level);
         options.link = self.linking.options();
+        (options.link.is_static, options.backend.debug_info) = (self.is_static, self.debug_info);
         options.link.files.iter().try_for_each(|file| destination.check(file))?;
         let mut optimized = || optimize(&program, &options, &mut self.trace);
         let text = match self.emit {

@@ -57,7 +57,7 @@ impl Lowering<'_> {
 
     fn prove(&mut self, claim: Claim, [a, b]: [ir::Value; 2], words: &[ir::Value]) {
         for (position, &word) in words.iter().enumerate() {
-            store_at(&mut self.at(), argument(position), word);
+            store_at(self.at(), argument(position), word);
         }
         let count = self.word(words.len() as u64);
         self.call_wrapper(

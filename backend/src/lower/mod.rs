@@ -1,7 +1,6 @@
 //! Lowers one SSA function to Cranelift IR, in a single pass over its blocks in reverse postorder.
 
 mod allocate;
-#[expect(clippy::needless_borrow)]
 mod audit;
 mod build;
 mod calls;

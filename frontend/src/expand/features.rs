@@ -10,8 +10,9 @@ use untag_ir::core::ExprId;
 
 const LANGUAGE: [&str; 7] =
     ["r7rs", "untag", "exact-closed", "exact-complex", "ieee-float", "full-unicode", "ratios"];
+const PROCESSOR: &str = if cfg!(target_arch = "aarch64") { "aarch64" } else { "x86-64" };
 const TARGET: [&str; 7] =
-    ["posix", "unix", "linux", "gnu-linux", "x86-64", "lp64", "little-endian"];
+    ["posix", "unix", "linux", "gnu-linux", PROCESSOR, "lp64", "little-endian"];
 
 impl<'a> Expander<'a> {
     fn features(&self) -> impl Iterator<Item = String> {

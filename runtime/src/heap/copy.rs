@@ -5,8 +5,8 @@
 //! works for pairs too, and the copies can be scanned in order although pairs have no header.
 
 use super::{is_young, work};
+use crate::processor;
 use crate::stack::continuation;
-use crate::x64;
 use std::hint::select_unpredictable;
 use untag_abi::value::{self as abi, Class, PAIR_TAG, PAYLOAD_SHIFT, TAG_MASK, WORD_BYTES};
 
@@ -184,7 +184,7 @@ impl<E: Elders> Copier<E> {
         if ahead.wrapping_add(3) <= self.top {
             // SAFETY: these words are below `top`.
             for word in unsafe { *ahead.cast::<[u64; 3]>() } {
-                x64::prefetch(select_unpredictable(is_young(word), word, ahead as u64));
+                processor::prefetch(select_unpredictable(is_young(word), word, ahead as u64));
             }
         }
     }

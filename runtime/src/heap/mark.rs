@@ -8,7 +8,7 @@
 use super::bitmap::{BLOCK, Bitmap};
 use super::copy::{Copier, Elders, address};
 use super::{large, old};
-use crate::{stack, x64};
+use crate::{processor, stack};
 use untag_abi::memory::NURSERY_END;
 use untag_abi::value::{self as abi, PAIR_TAG, WORD_BYTES};
 
@@ -60,9 +60,9 @@ impl Marks {
         }
         if self.end - self.first > AHEAD {
             let later = *self.place(self.first + AHEAD) as usize;
-            x64::prefetch(
-                old::word_at(later * BLOCK + self.unread[later].trailing_zeros() as usize) as u64,
-            );
+            processor::prefetch(old::word_at(
+                later * BLOCK + self.unread[later].trailing_zeros() as usize,
+            ) as u64);
         }
         let block = *self.place(self.first) as usize;
         self.first += 1;

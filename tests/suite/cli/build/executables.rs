@@ -54,6 +54,14 @@ fn debugging_information_has_lines_and_inlined_calls_and_changes_no_code() {
 }
 
 #[test]
+fn the_flags_ask_for_both() {
+    let place = Workplace::with(&[("a.scm", NESTED)]);
+    place.untag("build -g --static a.scm", "", 0);
+    let sections = tool("readelf -S", &place.path("a"), "");
+    assert!(sections.contains(".debug_line") && !sections.contains(".interp"), "{sections}");
+}
+
+#[test]
 fn a_static_executable_needs_no_library() {
     let (place, mut options) = (Workplace::with(&[("libx.so", "")]), Options::default());
     options.link.is_static = true;
