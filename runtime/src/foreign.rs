@@ -2,14 +2,16 @@
 
 use crate::global::Global;
 use crate::program;
+use crate::services::os_text;
 use crate::word::{View, Word};
-use std::ffi::{CStr, c_char};
+use std::ffi::{CStr, OsStr, c_char};
+use std::os::unix::ffi::OsStrExt;
 use std::ptr;
 
 /// For each position of an argument, the string that was last passed there.
 static LENT: Global<Vec<Vec<u8>>> = Global::new(Vec::new());
 
-/// Only the runtime's own buffers are flushed when a program ends, so C's output gets none.
+/// A signal flushes only the runtime's own buffers, so C's standard output gets none.
 pub(crate) fn initialise() {
     unsafe extern "C" {
         static stdout: *mut libc::FILE;
@@ -24,6 +26,9 @@ pub(crate) fn initialise() {
 fn copy_into(buffer: &mut Vec<u8>, value: Word) -> *const u8 {
     buffer.clear();
     match value.view() {
+        View::String(_) if os_text::has_escaped() => {
+            buffer.extend_from_slice(os_text::name_of(value).as_bytes())
+        }
         View::String(chars) => chars.iter().for_each(|character| {
             buffer.extend_from_slice(character.encode_utf8(&mut [0; 4]).as_bytes())
         }),
@@ -54,7 +59,7 @@ fn copy_from(address: *const c_char, make: impl FnOnce(&CStr) -> Word) -> Word {
 
 #[unsafe(no_mangle)]
 extern "C" fn untag_c_string_to_string(address: *const c_char) -> Word {
-    copy_from(address, |text| Word::string(&text.to_string_lossy()))
+    copy_from(address, |text| os_text::string_from(OsStr::from_bytes(text.to_bytes())))
 }
 
 #[unsafe(no_mangle)]

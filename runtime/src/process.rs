@@ -43,7 +43,11 @@ pub fn exit(status: i32) -> ! {
         let words = [meter.instructions, meter.runtime_calls, bytes_copied, slots_scanned];
         write_words(COST_VARIABLE, words.iter());
     }
-    // SAFETY: nothing is buffered by the C library.
+    if program::image().calls_c != 0 {
+        // SAFETY: null stands for every stream that the program's C functions have left open.
+        unsafe { libc::fflush(std::ptr::null_mut()) };
+    }
+    // SAFETY: nothing is buffered by the C library now.
     unsafe { libc::_exit(status) }
 }
 

@@ -103,7 +103,7 @@ impl Lowering<'_> {
     pub(super) fn fused_test<'b>(&self, block: &'b Block) -> Option<&'b Inst> {
         let Terminator::Branch(condition, ..) = block.end else { return None };
         block.insts.last().filter(|inst| {
-            matches!(inst.op, Op::Is(..) | Op::Prim(Prim::Eq | Prim::Eqv))
+            matches!(inst.op, Op::Is(..) | Op::Prim(Prim::Eq | Prim::Eqv | Prim::IsCopyOf))
                 && inst.results[0] == condition
                 && self.plan.use_counts[condition] == 1
         })
@@ -194,6 +194,7 @@ impl Lowering<'_> {
         let kinds = |index: usize| self.plan.kinds[test.args[index]];
         let by_value = match test.op {
             Op::Is(test, _) => return self.passes(operands[0], test, kinds(0), exits),
+            Op::Prim(Prim::IsCopyOf) => Kinds::NONE,
             Op::Prim(Prim::Eq) => Kinds::FLONUM | Kinds::BIGNUM,
             _ => Kinds::FLONUM | Kinds::HEAP_NUMBER,
         };

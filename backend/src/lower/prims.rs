@@ -16,7 +16,7 @@ impl Lowering<'_> {
             return Ok(self.call_runtime(prim, &inst.args).map(Into::into));
         }
         Ok(Some(match (prim, &inst.args[..]) {
-            (Prim::Eq | Prim::Eqv, _) => self.test_as_boolean(inst).into(),
+            (Prim::Eq | Prim::Eqv | Prim::IsCopyOf, _) => self.test_as_boolean(inst).into(),
             (Prim::FxAdd | Prim::FxSub | Prim::FxMul, &[a, b]) => self.linear(prim, a, b),
             (Prim::FxAnd | Prim::FxOr | Prim::FxXor, &[a, b]) => self.linear(prim, a, b),
             (Prim::FxQuotient | Prim::FxRemainder | Prim::FxModulo, &[a, b]) => {

@@ -36,7 +36,7 @@ macro_rules! with_language_rows {
         StringExtend "string-extend!" (STRING, STRING) -> STRING, Writes, Result, Collecting;
         /// Whether a vector that was just made is the second one, as only `reuse` can arrange. Whoever
         /// asks promises to copy the second into it if not, and to need no fill if so.
-        IsCopyOf "copy-of?" (ANY, ANY) -> BOOL, Reads, None, Runtime;
+        IsCopyOf "copy-of?" (ANY, ANY) -> BOOL, Reads, None, Inline;
     } };
 }
 

@@ -7,7 +7,8 @@
 //! - a callee cannot keep it, or the labels would show a link to it, and the value is kept live
 //!   until the callee returns;
 //! - no handler or continuation is given it, and the frame is never captured;
-//! - no pointer is stored into it, which would need a write barrier.
+//! - no pointer is stored into it, which would need a write barrier;
+//! - nothing that it leads to can be reused meanwhile, which `reuse` would take it to be dead for.
 
 use crate::analysis::Context;
 use crate::analysis::liveness::Labelled;
@@ -74,12 +75,15 @@ fn only_lent(
     kept.union_with(
         &labelled.of(function.blocks.values().flat_map(|block| block.end.args()).copied()),
     );
+    // What is put into a global may be taken out of it again.
+    let reusable = &labelled.rebuilt | &labelled.escaped;
     let candidates = labelled.local_sites().filter_map(|(label, site)| {
         let inst = function.blocks[site.place.block].insts.get(site.place.index)?;
         let Op::New(layout) = inst.op else { return None };
         let object = inst.results[0];
         let needs_barrier = labelled.assigned[label] && takes_pointers(layout);
-        (bearers[label] == Flat::Always(object) && !kept[label] && !needs_barrier)
+        let is_lent = bearers[label] == Flat::Always(object) && !kept[label] && !needs_barrier;
+        (is_lent && labelled.reach(labelled.only(label)).is_disjoint(&reusable))
             .then_some(Candidate { object, layout, is_warm: site.is_warm })
     });
     candidates.collect()

@@ -61,11 +61,6 @@ extern "C" fn untag_string_extend(front: Word, back: Word) -> Word {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn untag_copy_of_p(copy: Word, source: Word) -> RawBool {
-    (copy == source).into()
-}
-
-#[unsafe(no_mangle)]
 extern "C" fn untag_string_copy(to: Word, at: usize, from: Word, start: usize, end: usize) {
     // SAFETY: `from` is read through a slice of its own only when it is another object.
     let target = unsafe { to.as_string_mut() };

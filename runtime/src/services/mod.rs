@@ -8,7 +8,7 @@ mod equality;
 mod files;
 mod handles;
 mod numbers;
-mod os_text;
+pub(crate) mod os_text;
 pub mod output;
 pub mod print;
 mod signals;

@@ -48,17 +48,17 @@ fn encode(text: &str) -> Vec<u8> {
     bytes
 }
 
-pub(super) fn string_from(name: &OsStr) -> Word {
+pub(crate) fn string_from(name: &OsStr) -> Word {
     let text = decode(name.as_bytes());
     HAS_ESCAPED.set(HAS_ESCAPED.get() || text.as_bytes() != name.as_bytes());
     Word::string(&text)
 }
 
-pub(super) fn name_of(string: Word) -> OsString {
+pub(crate) fn name_of(string: Word) -> OsString {
     OsString::from_vec(encode(&text_of(string)))
 }
 
-pub(super) fn has_escaped() -> bool {
+pub(crate) fn has_escaped() -> bool {
     HAS_ESCAPED.get()
 }
 

@@ -32,6 +32,8 @@ pub(super) enum Constraint {
         link: Link,
     },
     Store(Store),
+    /// `reuse` takes the object for dead.
+    Rebuild(Value),
     /// The runtime remembers the value from here on.
     Keep(Place, Value),
     /// A handler or a continuation is given the value.
@@ -48,8 +50,6 @@ pub(super) struct Store {
     pub(super) link: Link,
     pub(super) value: Option<Value>,
     pub(super) is_atom: bool,
-    /// The value is a list that was just made, so the store cannot close a cycle.
-    pub(super) is_new_list: bool,
 }
 
 pub(super) struct Call {
@@ -158,7 +158,10 @@ impl Generator<'_> {
             Op::Call(callee) => self.call(callee, args, Some(results.to_vec())),
             Op::Is(..) | Op::CheckRange | Op::Count(_) => {}
             Op::KeepAlive | Op::RegionStart(_) | Op::Pin => {}
-            Op::Forget(..) | Op::Reuse(_) | Op::ReuseVector => {}
+            Op::Forget(..) => {}
+            Op::Reuse(_) | Op::ReuseVector => {
+                self.constraints.push(Constraint::Rebuild(inst.args[0]))
+            }
             _ => self.assume_the_worst(results, args),
         }
     }
@@ -214,16 +217,12 @@ impl Generator<'_> {
     }
 
     fn store(&mut self, object: Option<Value>, link: Link, stored: Operand) {
-        let before = &self.function.blocks[self.place.block].insts[..self.place.index];
         self.constraints.push(Constraint::Store(Store {
             place: self.place,
             object,
             link,
             value: stored.object(),
             is_atom: stored.known.kinds.is_within(ATOMS),
-            is_new_list: link == Link::Spine
-                && object
-                    .is_some_and(|target| is_new_list(self.function, stored.value, target, before)),
         }));
     }
 
@@ -297,24 +296,4 @@ impl Generator<'_> {
         }
         joined
     }
-}
-
-/// Whether `value` is a whole list that the last instructions of `before` made, with no store since,
-/// and after `target` was there: so that `target` is no cell of it.
-fn is_new_list(function: &Function, mut value: Value, target: Value, before: &[Inst]) -> bool {
-    let is_earlier = |inst: &&Inst| {
-        !matches!(inst.op, Op::Set(..) | Op::Call(_)) && !inst.results.contains(&target)
-    };
-    let mut is_made = false;
-    for inst in before.iter().rev().take_while(is_earlier) {
-        match inst.op {
-            _ if inst.results.first() != Some(&value) => {}
-            Op::Tag => value = inst.args[0],
-            Op::New(layout) if layout == Program::pair_layout() => {
-                (value, is_made) = (inst.args[1], true)
-            }
-            _ => return false,
-        }
-    }
-    is_made && function.kinds(value).is_within(Kinds::IMMEDIATE)
 }

@@ -58,6 +58,10 @@ impl Solver<'_> {
                 self.define(to, &found.load(&found.values[object], link))
             }
             Constraint::Store(ref store) => self.store(store),
+            Constraint::Rebuild(object) => {
+                let objects = found.of([object]);
+                self.has_grown |= grow(&mut self.found.rebuilt, &objects);
+            }
             Constraint::Keep(place, value) => {
                 self.link(OUTER, Link::Element, &found.of([value]));
                 self.found.pins.insert(place, None);
@@ -76,28 +80,15 @@ impl Solver<'_> {
         if store.is_atom {
             values.clear();
         }
-        if self.assign(store.place, &targets, store.link, &values, store.is_new_list) || pins_atom {
+        if self.assign(store.place, &targets, store.link, &values) || pins_atom {
             self.found.pins.insert(store.place, store.value);
         }
     }
 
     /// Stores any of `values` into any of `targets`. Returns whether that needs a pin.
-    fn assign(
-        &mut self,
-        place: Place,
-        targets: &Labels,
-        link: Link,
-        values: &Labels,
-        is_new_list: bool,
-    ) -> bool {
+    fn assign(&mut self, place: Place, targets: &Labels, link: Link, values: &Labels) -> bool {
         let found = &mut self.found;
         self.has_grown |= grow(&mut found.assigned, targets);
-        if link == Link::Spine && !is_new_list && !values.is_clear() {
-            // Of a shared object, others may know a way back that this function does not.
-            let may_lead_back = targets.ones().any(|label| found.is_shared(label))
-                || !found.spine(values.clone()).is_disjoint(targets);
-            self.has_grown |= may_lead_back && grow(&mut found.relinked, targets);
-        }
         found.stores.push(Store { place, targets: targets.clone(), values: values.clone() });
         let is_global = targets[OUTER] || !targets.is_disjoint(&found.escaped);
         targets.ones().for_each(|target| self.link(target, link, values));
@@ -142,17 +133,20 @@ impl Solver<'_> {
                     }
                     match from {
                         Label::Param(..) => {
-                            needs_pin |= self.assign(call.place, &targets, link, &values, false)
+                            needs_pin |= self.assign(call.place, &targets, link, &values)
                         }
                         Label::Outer | Label::Fresh(_) => {
                             targets.ones().for_each(|target| self.link(target, link, &values))
                         }
                     }
                 }
-                Clause::Assigns(label, relinks) => {
+                Clause::Assigns(label) => {
                     let targets = instance(&self.found, label);
                     self.has_grown |= grow(&mut self.found.assigned, &targets);
-                    self.has_grown |= relinks && grow(&mut self.found.relinked, &targets);
+                }
+                Clause::Rebuilds(label) => {
+                    let targets = instance(&self.found, label);
+                    self.has_grown |= grow(&mut self.found.rebuilt, &targets);
                 }
                 Clause::Exposes(label) => self.expose(&instance(&self.found, label)),
                 Clause::NeedsPin => needs_pin = true,

@@ -54,8 +54,8 @@ pub(crate) struct Labelled {
     pub(crate) exposed: Labels,
     /// Stored into.
     pub(crate) assigned: Labels,
-    /// Given a cdr that may close a cycle.
-    pub(crate) relinked: Labels,
+    /// Taken for dead by `reuse`.
+    pub(crate) rebuilt: Labels,
     /// The stores that no pin follows.
     pub(crate) stores: Vec<Store>,
     /// Pins to come after these instructions. One with a value is needed only if that is a pointer.
@@ -83,7 +83,7 @@ impl Labelled {
             escaped: none.clone(),
             exposed: none.clone(),
             assigned: none.clone(),
-            relinked: none,
+            rebuilt: none,
             ..Labelled::default()
         }
     }

@@ -24,8 +24,10 @@ pub(crate) enum Clause {
     Returns(usize, Label),
     /// A new object starts with, or any object is given, this link.
     Links(Label, Link, Label),
-    /// Objects of the label are stored to; with `true`, so that a spine may become a cycle.
-    Assigns(Label, bool),
+    /// Objects of the label are stored to.
+    Assigns(Label),
+    /// `reuse` takes objects of the label for dead.
+    Rebuilds(Label),
     /// Objects of the label can reach a handler or a continuation.
     Exposes(Label),
     /// It makes objects at this level; with `true`, on a path that is not cold.
@@ -82,9 +84,12 @@ impl Signature {
             match original {
                 Clause::Returns(index, label) => clauses
                     .extend(operands(label).into_iter().map(|label| Clause::Returns(index, label))),
-                Clause::Assigns(label, relinks) => clauses.extend(
-                    operands(label).into_iter().map(|label| Clause::Assigns(label, relinks)),
-                ),
+                Clause::Assigns(label) => {
+                    clauses.extend(operands(label).into_iter().map(Clause::Assigns))
+                }
+                Clause::Rebuilds(label) => {
+                    clauses.extend(operands(label).into_iter().map(Clause::Rebuilds))
+                }
                 Clause::Exposes(label) => {
                     clauses.extend(operands(label).into_iter().map(Clause::Exposes))
                 }
@@ -135,9 +140,8 @@ impl Signature {
             if function.exposed[label] && matches!(name, Label::Param(..)) {
                 clauses.insert(Clause::Exposes(name));
             }
-            if function.assigned[label] {
-                clauses.insert(Clause::Assigns(name, function.relinked[label]));
-            }
+            clauses.extend(function.assigned[label].then_some(Clause::Assigns(name)));
+            clauses.extend(function.rebuilt[label].then_some(Clause::Rebuilds(name)));
         }
         clauses.extend(function.leaves_pin.then_some(Clause::NeedsPin));
         Signature { clauses }

@@ -9,10 +9,10 @@ use crate::analysis::ownership::{
 };
 use crate::calls::tail_cons;
 use crate::support::flat::Flat;
-use crate::support::graph::{Definitions, call_at};
+use crate::support::graph::{Definitions, call_at, callees};
 use std::cmp::Reverse;
 use untag_ir::ssa::{Callee, Dominators, Elements, FuncId, Function, Inst, Op, SiteId, Terminator};
-use untag_ir::{HashMap, HashSet, IdMap, Prim, Rep};
+use untag_ir::{HashMap, HashSet, IdMap, Kinds, Prim, Rep};
 
 /// How many of the objects that were opened last an allocation is offered.
 const MAX_OFFERS: usize = 8;
@@ -71,6 +71,7 @@ impl Choices {
             let owned = chooser.first_openings(owned);
             let mut offers = chooser.extensions(&strings);
             offers.extend(chooser.copies(&owned));
+            let owned = chooser.without_temporaries(owned);
             offers.extend(chooser.rebuilds(&owned));
             offers.extend(chooser.frees(owned));
             chooser.accept(offers, &mut choices);
@@ -154,6 +155,19 @@ impl Chooser<'_> {
     fn cell(&self, opening: &Opening) -> Option<Cell> {
         let class = self.setting.classes.class_of(self.id, opening.value)?;
         Some(Cell { value: opening.value, class, sort: opening.sort })
+    }
+
+    /// A recursion that returns no object, such as a search, frees its pairs with a region at each level.
+    /// A store into one from an earlier level would rule that out.
+    fn without_temporaries(&self, mut openings: Vec<Opening>) -> Vec<Opening> {
+        let is_recursive =
+            callees(self.function).any(|call| call == (Callee::Direct(self.id), false));
+        let may_return_object =
+            |index| self.setting.classes.return_kinds(self.id, index).meets(Kinds::STRUCTURED);
+        if is_recursive && !(0..self.function.returns.len()).any(may_return_object) {
+            openings.retain(|opening| self.function.rep(opening.value) != Rep::Pair);
+        }
+        openings
     }
 
     /// Strings that are appended to. Such an operand is opened by the operation itself.

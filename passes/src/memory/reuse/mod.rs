@@ -61,9 +61,13 @@ struct Setting<'a> {
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
-    if twins::merge(program) {
-        context.drop_stale();
-    }
+    twins::merge(program);
+    program
+        .functions
+        .values_mut()
+        .filter(|function| !function.is_removed())
+        .for_each(rewrite::drop_unused_loads);
+    context.drop_stale();
     let classes = context.classes(program);
     let Some(ownership) = Ownership::new(program, &classes) else { return };
     let setting = Setting { program, classes: &classes, ownership: &ownership };

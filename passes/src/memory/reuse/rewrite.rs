@@ -185,8 +185,8 @@ impl<'a> Rewriter<'a> {
     }
 }
 
-/// The loads of fields that stay as they are would keep their values in registers.
-fn drop_unused_loads(function: &mut Function) {
+/// Such as those of fields that stay as they are. They would keep dead objects in sight of the audit.
+pub(super) fn drop_unused_loads(function: &mut Function) {
     let mut uses = count_uses(function);
     for block in function.reverse_postorder().into_iter().rev() {
         let mut kept = Vec::new();

@@ -8,9 +8,7 @@ use crate::support::graph::Definitions;
 use untag_ir::ssa::{BlockId, Function, Program, Terminator, Value};
 use untag_ir::{HashMap, IdMap, Kinds, Rep};
 
-/// Returns whether it changed anything.
-pub(super) fn merge(program: &mut Program) -> bool {
-    let mut has_merged = false;
+pub(super) fn merge(program: &mut Program) {
     for_each_function(program, |program, _, function| {
         let leaders = leaders(function);
         let is_kept = |param: Value| leaders[param].is_none_or(|leader| leader == param);
@@ -34,10 +32,9 @@ pub(super) fn merge(program: &mut Program) -> bool {
             }
             rest.into_iter().for_each(|inst| builder.push(inst));
         }
-        has_merged |= retain_params(function, is_kept);
+        retain_params(function, is_kept);
         substitution.apply(function);
     });
-    has_merged
 }
 
 /// For each parameter that can be an object, the one of its group that stays.

@@ -5,7 +5,7 @@
 //! already if it is that place on every way in, or a constant where the place is an atom. Only the others are roots.
 
 use super::super::storage::{Hold, OBJECTS};
-use super::super::story::{Access, AccessId, Act, Holder, Index, Origin, Place, Receiver};
+use super::super::story::{Access, AccessId, Act, Holder, Index, Origin, Place, Receiver, Story};
 use super::{Operand, Teller};
 use crate::analysis::facts::Narrowed;
 use untag_ir::ssa::{BlockId, Value};
@@ -181,14 +181,23 @@ impl Teller<'_> {
         for target in self.function.blocks.ids() {
             for jump in std::mem::take(&mut self.jumps[target]) {
                 let end = (jump.from, self.function.blocks[jump.from].insts.len());
-                for (access, root) in jump.args.into_iter().zip(self.story.params[target].clone()) {
-                    let Some((access, root)) = access.zip(root) else { continue };
-                    let is_reload = matches!(self.story.places[root].origin, Origin::Loaded(_));
-                    self.story.add_use_at(
-                        end,
-                        if is_reload { Act::Reload } else { Act::Give(Receiver::Param(root)) },
-                        access,
-                    );
+                let passed = jump.args.iter().zip(&self.story.params[target]);
+                let passed: Vec<_> =
+                    passed.filter_map(|(access, &root)| Some(((*access)?, root))).collect();
+                let structure = |story: &Story, access: AccessId| {
+                    story.places[story.accesses[access].place].root
+                };
+                let given = passed.iter().filter(|one| one.1.is_some());
+                let given: Vec<Place> = given.map(|one| structure(&self.story, one.0)).collect();
+                for (access, root) in passed {
+                    let act = match root.map(|root| (root, self.story.places[root].origin)) {
+                        None if given.contains(&structure(&self.story, access)) => continue,
+                        // The value is live up to here, whatever its parameter is used for.
+                        None => Act::Look,
+                        Some((_, Origin::Loaded(_))) => Act::Reload,
+                        Some((root, _)) => Act::Give(Receiver::Param(root)),
+                    };
+                    self.story.add_use_at(end, act, access);
                 }
             }
         }
