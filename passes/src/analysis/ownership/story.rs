@@ -41,7 +41,7 @@ pub(crate) struct PlaceData {
     pub(crate) path: Links,
     pub(crate) origin: Origin,
     /// Where the root is defined.
-    pub(super) block: BlockId,
+    pub(crate) block: BlockId,
 }
 
 /// A place, and the loads by which a value got there.

@@ -11,7 +11,9 @@ use crate::calls::tail_cons;
 use crate::support::flat::Flat;
 use crate::support::graph::{Definitions, call_at, callees};
 use std::cmp::Reverse;
-use untag_ir::ssa::{Callee, Dominators, Elements, FuncId, Function, Inst, Op, SiteId, Terminator};
+use untag_ir::ssa::{
+    Callee, Dominators, Elements, FuncId, Function, Inst, Op, SiteId, Terminator, Value,
+};
 use untag_ir::{HashMap, HashSet, IdMap, Kinds, Prim, Rep};
 
 /// How many of the objects that were opened last an allocation is offered.
@@ -75,6 +77,7 @@ impl Choices {
             offers.extend(chooser.rebuilds(&owned));
             offers.extend(chooser.frees(owned));
             chooser.accept(offers, &mut choices);
+            chooser.leave_merges(&mut choices.taken);
         }
         let rebuilt: HashSet<Position> =
             choices.taken.iter().filter(|one| one.pool.is_none()).map(|one| one.at).collect();
@@ -168,6 +171,30 @@ impl Chooser<'_> {
             openings.retain(|opening| self.function.rep(opening.value) != Rep::Pair);
         }
         openings
+    }
+
+    /// Lists that are merged in place, or dealt into two by a loop, are scattered over memory. A sort
+    /// does that until each step misses the cache, where new cells would lie in a row.
+    fn leave_merges(&self, taken: &mut Vec<Choice>) {
+        let list = |choice: &Choice| {
+            let place = self.story.places[self.place(&choice.opening)];
+            let is_pair = |root: &Opening| {
+                self.place(root) == place.root && self.function.rep(root.value) == Rep::Pair
+            };
+            (self.function.rep(choice.opening.value) == Rep::Pair
+                && self.story.openings.iter().any(is_pair))
+            .then_some((place.block, place.root))
+        };
+        let lists: HashSet<_> = taken.iter().filter_map(list).collect();
+        let is_merged =
+            |(block, root)| lists.iter().any(|other| other.0 == block && other.1 != root);
+        let is_dealt = |(block, _)| {
+            let is_list =
+                |&&param: &&Value| self.function.kinds(param) == Kinds::PAIR | Kinds::NULL;
+            block != Function::entry()
+                && self.function.blocks[block].params.iter().filter(is_list).count() > 2
+        };
+        taken.retain(|choice| !list(choice).is_some_and(|list| is_merged(list) || is_dealt(list)));
     }
 
     /// Strings that are appended to. Such an operand is opened by the operation itself.
