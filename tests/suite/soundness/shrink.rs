@@ -65,9 +65,9 @@ fn replace(
 #[test]
 fn shrinking_keeps_what_fails_and_little_else() {
     let mut programs =
-        super::batch::covering(0..40, false).flat_map(|batch| batch.programs()).collect();
+        super::batch::covering(40..80, false).flat_map(|batch| batch.programs()).collect();
     let mut fails =
-        |programs: &[Program]| programs.iter().any(|it| it.root.text().contains("(bitwise-and "));
+        |programs: &[Program]| programs.iter().any(|it| it.root.text().contains("(vector-set! "));
     isolate(&mut programs, None, &mut fails);
     assert_eq!(programs.len(), 1);
     let before = programs[0].root.text().len();
