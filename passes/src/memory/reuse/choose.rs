@@ -251,7 +251,7 @@ impl Chooser<'_> {
 
     /// Those that leave the most fields as they are come first, and rare allocations last.
     fn rebuilds(&self, openings: &[Opening]) -> Vec<Choice> {
-        let mut offers = Vec::new();
+        let (mut offers, given) = (Vec::new(), self.given());
         for &(at, _) in &self.story.allocations {
             let inst = &self.function.blocks[at.0].insts[at.1];
             let is_unfilled = matches!(inst.op, Op::MakeVector(_)) && inst.args.len() == 1;
@@ -269,7 +269,7 @@ impl Chooser<'_> {
                     dead_at: at,
                     opening,
                     pool: None,
-                    edit: Edit::Rebuild(cell, self.unchanged(inst, cell)),
+                    edit: Edit::Rebuild(cell, self.unchanged(at, cell, &given)),
                 });
             }
         }
@@ -297,8 +297,26 @@ impl Chooser<'_> {
             })
     }
 
-    /// The fields whose new values were loaded from that field of the cell, and never stored to.
-    fn unchanged(&self, inst: &Inst, cell: Cell) -> u64 {
+    /// Where each origin of values is handed over.
+    fn given(&self) -> IdMap<Value, Vec<Position>> {
+        let mut given: IdMap<Value, Vec<Position>> = IdMap::default();
+        for &block in self.dominators.order() {
+            for step in &self.story.steps[block] {
+                for one in
+                    step.uses.iter().map(|&one| &self.story.uses[one]).filter(|one| one.is_move())
+                {
+                    given[self.definitions.origin(self.story.accesses[one.access].value)]
+                        .push((block, step.index));
+                }
+            }
+        }
+        given
+    }
+
+    /// The fields whose new values were loaded from that field of the cell, and never stored to. One
+    /// that has moved into another object since may have been disowned.
+    fn unchanged(&self, at: Position, cell: Cell, given: &IdMap<Value, Vec<Position>>) -> u64 {
+        let inst = &self.function.blocks[at.0].insts[at.1];
         let is_unchanged = |&(field, arg): &(u32, _)| {
             let Some((load, operands)) = self.definitions.source(arg) else { return false };
             let slot = match (cell.sort, inst.op.widened()) {
@@ -318,6 +336,9 @@ impl Chooser<'_> {
             };
             self.definitions.origin(operands[0]) == self.definitions.origin(cell.value)
                 && !self.setting.ownership.storage.is_assigned(cell.class, slot)
+                && !given[self.definitions.origin(arg)]
+                    .iter()
+                    .any(|&moved| self.precedes(moved, at))
         };
         (0..u64::BITS)
             .zip(inst.args.iter().copied())

@@ -21,6 +21,7 @@ pub(crate) use blame::allocation_key;
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes};
 use crate::analysis::ownership::{Holder, InstanceId, Lives, Ownership, Position, Sort};
+use crate::support::edit::empty_unreachable;
 use choose::{Choices, Pool};
 use claims::Audited;
 use rewrite::Rewriter;
@@ -61,6 +62,7 @@ struct Setting<'a> {
 }
 
 pub(crate) fn run(program: &mut Program, context: &mut Context) {
+    empty_unreachable(program);
     twins::merge(program);
     program
         .functions
