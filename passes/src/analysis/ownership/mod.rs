@@ -34,7 +34,7 @@ pub(crate) use later::walk_back;
 pub(crate) use lives::{Life, Lives};
 pub(crate) use owners::{InstanceId, Owners};
 pub(crate) use storage::Sort;
-pub(crate) use story::{Act, Holder, Index, Opening, Place, Position, Story, UseId};
+pub(crate) use story::{Act, Holder, Index, Opening, Place, Story, UseId};
 
 use super::classes::Classes;
 use callees::Callees;

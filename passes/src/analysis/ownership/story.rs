@@ -6,6 +6,7 @@
 use super::callees::{Effect, TargetId};
 use super::links::{Links, Shared};
 use super::storage::{Sort, StoreId};
+use crate::support::graph::{Position, precedes};
 use smallvec::SmallVec;
 use untag_ir::ssa::{BlockId, Dominators, Op, SiteId, Value};
 use untag_ir::{Arena, HashMap, IdMap, define_id};
@@ -13,9 +14,6 @@ use untag_ir::{Arena, HashMap, IdMap, define_id};
 define_id!(pub(crate) Place, "p");
 define_id!(pub(crate) AccessId, "a");
 define_id!(pub(crate) UseId, "u");
-
-/// An instruction, or past the last one, a block's terminator.
-pub(crate) type Position = (BlockId, usize);
 
 /// How many of the latest loads from an address a store there is known to release.
 const MAX_RELEASED: usize = 4;
@@ -267,15 +265,8 @@ impl Story {
     }
 
     /// Whether the store that `root` came from is sure to have been given something else by this step.
-    pub(crate) fn is_released(
-        &self,
-        root: Place,
-        (block, index): Position,
-        dominators: &Dominators,
-    ) -> bool {
-        self.releases[root].iter().any(|&(at, before)| {
-            if at == block { before < index } else { dominators.dominates(at, block) }
-        })
+    pub(crate) fn is_released(&self, root: Place, at: Position, dominators: &Dominators) -> bool {
+        self.releases[root].iter().any(|&release| precedes(release, at, dominators))
     }
 
     pub(super) fn lie(&self, place: Place, other: Place) -> Lie {

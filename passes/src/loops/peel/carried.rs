@@ -5,7 +5,7 @@
 
 use super::counters::Counters;
 use super::invariants::{Access, Invariants, Scope};
-use crate::support::edit::Position;
+use crate::support::graph::Position;
 use untag_ir::ssa::{BlockId, Value, ValueData};
 use untag_ir::{Kinds, Rep};
 

@@ -10,7 +10,7 @@
 use super::counters::Counters;
 use super::invariants::{Invariants, Scope};
 use crate::analysis::ranges::overflowing;
-use crate::support::edit::Position;
+use crate::support::graph::Position;
 use untag_ir::ssa::{BlockId, Op, Terminator, Value};
 use untag_ir::{HashMap, Prim};
 

@@ -4,8 +4,8 @@
 //! that, or else the guard does, by comparing the two objects.
 
 use crate::analysis::classes::{Class, Slot};
-use crate::support::edit::{Body, Position};
-use crate::support::graph::Definitions;
+use crate::support::edit::Body;
+use crate::support::graph::{Definitions, Position};
 use untag_ir::prim::{Effect, Form};
 use untag_ir::ssa::{BlockId, Dominators, Function, GlobalId, Inst, Op, Terminator, Value};
 use untag_ir::{Constants, HashMap, HashSet, Prim};

@@ -28,8 +28,8 @@ mod trial;
 pub(super) use invariants::is_quiet;
 
 use crate::analysis::Context;
-use crate::support::edit::{Body, Builder, Copied, Position, Repair, redirect, with_function};
-use crate::support::graph::Definitions;
+use crate::support::edit::{Body, Builder, Copied, Repair, redirect, with_function};
+use crate::support::graph::{Definitions, Position};
 use carried::Carried;
 use counters::Counters;
 use guard::Guard;

@@ -6,9 +6,8 @@
 use super::choose::{Choice, with_offers};
 use super::{Cell, Edit, Plan, Setting};
 use crate::analysis::classes::{Class, Classes};
-use crate::analysis::ownership::{
-    Act, Holder, InstanceId, Position, Sort, Story, UseId, walk_back,
-};
+use crate::analysis::ownership::{Act, Holder, InstanceId, Sort, Story, UseId, walk_back};
+use crate::support::graph::Position;
 use untag_ir::ssa::{Dominators, FuncId, Value};
 use untag_ir::{HashMap, HashSet, IdMap, Kinds};
 

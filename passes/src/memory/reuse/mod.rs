@@ -20,8 +20,9 @@ pub(crate) use blame::allocation_key;
 
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Classes};
-use crate::analysis::ownership::{Holder, InstanceId, Lives, Ownership, Position, Sort};
+use crate::analysis::ownership::{Holder, InstanceId, Lives, Ownership, Sort};
 use crate::support::edit::empty_unreachable;
+use crate::support::graph::Position;
 use choose::{Choices, Pool};
 use claims::Audited;
 use rewrite::Rewriter;

@@ -1,6 +1,7 @@
 //! The blocks that a usual turn of an innermost loop runs, and how to copy them.
 
 use super::{Builder, Repair, split_block};
+use crate::support::graph::Position;
 use untag_ir::ssa::{BlockId, Function, Inst, Loop, Loops, Predecessors, Terminator, Value};
 use untag_ir::{Constants, HashMap, HashSet};
 
@@ -14,9 +15,6 @@ pub(crate) struct Body {
     pub(crate) blocks: Vec<BlockId>,
     members: HashSet<BlockId>,
 }
-
-/// An instruction, by its block and its index there.
-pub(crate) type Position = (BlockId, usize);
 
 /// What stands for an instruction in a copy.
 pub(crate) enum Copied {

@@ -6,7 +6,7 @@ mod calls;
 mod copy;
 mod repair;
 
-pub(crate) use body::{Body, Copied, Position, redirect};
+pub(crate) use body::{Body, Copied, redirect};
 pub use builder::Builder;
 pub use calls::inline_call;
 pub(crate) use calls::{move_below, peel_recursions, unpin};

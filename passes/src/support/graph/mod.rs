@@ -11,7 +11,7 @@ pub use calls::{CallGraph, CallSite};
 pub(crate) use calls::{call_at, callees, calls, can_enter, set_callee};
 pub use definitions::Definitions;
 pub(crate) use effects::{Effects, may_capture};
-pub(crate) use paths::{Moment, Paths, Phase, live_at};
+pub(crate) use paths::{Moment, Paths, Phase, Position, live_at, precedes};
 pub(crate) use variables::{Variable, receivers, variables};
 pub(crate) use webs::Webs;
 

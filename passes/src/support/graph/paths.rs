@@ -1,8 +1,16 @@
 //! What lies on the way from some moments of a function to others.
 
 use smallvec::SmallVec;
-use untag_ir::ssa::{BlockId, Function, Live, Predecessors, Value};
+use untag_ir::ssa::{BlockId, Dominators, Function, Live, Predecessors, Value};
 use untag_ir::{HashMap, HashSet, IdMap};
+
+/// An instruction, or past the last one, a block's terminator.
+pub(crate) type Position = (BlockId, usize);
+
+/// Whether every way to `second` has passed `first`.
+pub(crate) fn precedes(first: Position, second: Position, dominators: &Dominators) -> bool {
+    if first.0 == second.0 { first.1 < second.1 } else { dominators.dominates(first.0, second.0) }
+}
 
 /// The order of events at one index of a block.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
