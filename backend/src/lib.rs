@@ -25,7 +25,7 @@ mod text;
 mod unit;
 
 pub use counts::{Cost, Counts};
-pub use link::{LinkOptions, link, link_with};
+pub use link::{LinkOptions, c_compiler, link, link_with};
 pub use untag_abi::image::{COST_VARIABLE, COUNTS_VARIABLE};
 pub use untag_abi::size::parse_size;
 

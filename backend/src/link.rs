@@ -122,7 +122,8 @@ fn adapt_for_profilers(executable: &Path) -> io::Result<()> {
 }
 
 /// `CC` is the path of a program, or a program and its flags with spaces between them.
-fn c_compiler() -> (PathBuf, Vec<OsString>) {
+#[doc(hidden)]
+pub fn c_compiler() -> Command {
     let setting = env::var_os("CC").unwrap_or_default();
     let is_path = Path::new(&setting).is_file();
     let words = setting.as_bytes().split(|byte| !is_path && byte.is_ascii_whitespace());
@@ -130,7 +131,9 @@ fn c_compiler() -> (PathBuf, Vec<OsString>) {
     let name = words.next().unwrap_or("cc".as_ref());
     // It runs in another folder.
     let path = std::path::absolute(name).ok().filter(|_| name.as_bytes().contains(&b'/'));
-    (path.unwrap_or_else(|| name.into()), words.map(OsStr::to_owned).collect())
+    let mut command = Command::new(path.unwrap_or_else(|| name.into()));
+    command.args(words);
+    command
 }
 
 /// Writes the executable to `out`. The C compiler that links is `cc`, unless `CC` names another.
@@ -148,13 +151,12 @@ pub fn link_with(object: &Object, options: &LinkOptions, out: &Path) -> Result<(
     }
     let cannot_write = |error| Error(format!("cannot write {}: {error}", out.display()));
     let out = std::path::absolute(out).map_err(cannot_write)?;
-    let (compiler, flags) = c_compiler();
+    let compiler = PathBuf::from(c_compiler().get_program());
     let (name, arguments) = (compiler.display(), options.arguments()?);
     let run = |last_resort: &[&str]| {
         // The inputs go by relative names, which are the same on every build.
-        Command::new(&compiler)
+        c_compiler()
             .current_dir(directory.path())
-            .args(&flags)
             // Nothing unwinds while a program runs, and debuggers need no index of the unwinding tables.
             .args(["-no-pie", "-fno-lto", "-Wl,--gc-sections,--no-eh-frame-hdr"])
             .arg(format!("-Wl,--section-start={CODE_SECTION}={CODE:#x}"))

@@ -59,17 +59,21 @@ pub(super) fn link(
 }
 
 /// Builds a C program with `compiler -O2`.
-pub(super) fn compile_c(compiler: &str, source: &Path, what: &str) -> Result<Executable, Error> {
+pub(super) fn compile_c(
+    mut compiler: Command,
+    source: &Path,
+    what: &str,
+) -> Result<Executable, Error> {
+    let name = compiler.get_program().display().to_string();
     let compile = |out: &Path| {
         let source = std::path::absolute(source)?;
         let args = ["-O2", "-x", "c"].map(OsStr::new).into_iter().chain([source.as_os_str()]);
-        let mut command = Command::new(compiler);
         let output =
-            command.args(args).args(["-lm", "-o"]).arg(out).stdin(Stdio::null()).output()?;
+            compiler.args(args).args(["-lm", "-o"]).arg(out).stdin(Stdio::null()).output()?;
         if output.status.success() {
             return Ok(());
         }
         Err(io::Error::other(String::from_utf8_lossy(&output.stderr).trim_end()))
     };
-    Executable::made_by(compile).cannot(format_args!("compile {what} with `{compiler}`"))
+    Executable::made_by(compile).cannot(format_args!("compile {what} with `{name}`"))
 }

@@ -12,7 +12,7 @@ use crate::backend::Object;
 use crate::ir::{core, ssa};
 use crate::passes::{self, PASSES, Pass};
 use std::path::PathBuf;
-use std::process::{ExitStatus, Output};
+use std::process::{Command, ExitStatus, Output};
 use std::time::{Duration, Instant};
 
 /// Something to time.
@@ -172,7 +172,11 @@ impl Race<'_> {
             Entrant::Shell(command) => Contestant::shell(name, command),
             Entrant::C(path) => {
                 (self.observe)(&Event::Building(name));
-                match building::compile_c("gcc", path, &format!("`{}`", path.display())) {
+                match building::compile_c(
+                    Command::new("gcc"),
+                    path,
+                    &format!("`{}`", path.display()),
+                ) {
                     Ok(executable) => Contestant::compiled(name, executable, self.options),
                     Err(error) => return Ok(Err(Some(error.to_string()))),
                 }

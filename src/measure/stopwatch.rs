@@ -6,6 +6,7 @@
 use super::building::compile_c;
 use super::process::{Contestant, Pace, contents, ending, scratch_file};
 use super::{Attempt, Error, Input};
+use crate::backend::c_compiler;
 use crate::executable::{Executable, path_of};
 use std::io::Write;
 use std::os::unix::process::ExitStatusExt;
@@ -24,7 +25,7 @@ fn stopwatch() -> Result<&'static Executable, Error> {
     }
     let mut source = scratch_file()?;
     source.write_all(include_bytes!("stopwatch.c")).cannot("write a temporary file")?;
-    let built = compile_c("cc", &path_of(&source), "the stopwatch")?;
+    let built = compile_c(c_compiler(), &path_of(&source), "the stopwatch")?;
     Ok(BUILT.get_or_init(|| built))
 }
 
