@@ -9,11 +9,12 @@ use crate::calls::tail_cons;
 use crate::support::edit::inline_call;
 use crate::support::edit::{compact, for_each_function};
 use crate::support::graph::{CallSite, may_capture, size};
-use untag_ir::IdMap;
+use std::mem::replace;
 use untag_ir::prim::Effect;
 use untag_ir::ssa::{
     BlockId, Callee, FuncId, Function, Loops, Op, Program, Site, Terminator, Values,
 };
+use untag_ir::{HashSet, IdMap};
 
 const MAX_ROUNDS: usize = 2;
 const MAX_SIZE: usize = 170;
@@ -30,14 +31,15 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
             sites.retain(|site| site.callee == id && !function.blocks[site.block].is_cold);
             sites
         };
-        let calls = recursive_calls(function).len();
+        let calls = recursive_calls(function);
         // Recursion under a cons will be a loop.
-        if calls == 0 || (!may_capture[id] && tail_cons::is_candidate(program, id, function)) {
+        if calls.is_empty() || (!may_capture[id] && tail_cons::is_candidate(program, id, function))
+        {
             return;
         }
         let body = function.clone();
         // Only in a tree do many calls end at once.
-        let base_cases = (calls > 1).then(|| base_cases(id, &body, program)).flatten();
+        let base_cases = branches(&body, &calls).then(|| base_cases(id, &body, program)).flatten();
         let whole = std::iter::repeat_n((&body, MAX_SIZE), MAX_ROUNDS);
         for (callee, limit) in
             whole.chain(base_cases.as_ref().map(|stub| (stub, MAX_SIZE_WITH_BASE_CASES)))
@@ -51,6 +53,18 @@ pub(crate) fn run(program: &mut Program, _context: &mut Context) {
             }
         }
     });
+}
+
+/// Whether one run of `body` can make two of the calls. A search makes only one of its two.
+fn branches(body: &Function, calls: &[CallSite]) -> bool {
+    let mut follows_a_call: IdMap<BlockId, bool> = IdMap::default();
+    let mut pending: Vec<BlockId> = calls.iter().map(|call| call.block).collect();
+    let share_a_block = pending.iter().collect::<HashSet<_>>().len() < calls.len();
+    while let Some(block) = pending.pop() {
+        let next = body.blocks[block].end.successors();
+        pending.extend(next.iter().filter(|&&next| !replace(&mut follows_a_call[next], true)));
+    }
+    share_a_block || calls.len() > 1 && calls.iter().any(|call| follows_a_call[call.block])
 }
 
 /// A function that returns where `body` would with no effect on the way, and otherwise calls it.
