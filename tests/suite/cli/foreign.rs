@@ -143,6 +143,29 @@ fn what_c_prints_is_not_lost() {
 }
 
 #[test]
+fn a_stream_that_c_leaves_open_is_flushed() {
+    for (ending, status) in [("", 0), ("(emergency-exit 3)", 3), ("(car 1)", 70)] {
+        let source = format!(
+            r#"(import (scheme base) (scheme process-context) (untag foreign))
+            (define stream ((foreign-procedure "fopen" (string string) void*) "log" "w"))
+            ((foreign-procedure "fputs" (string void*) int) "kept" stream) {ending}"#
+        );
+        let place = Workplace::with(&[("a.scm", &source)]);
+        place.untag("run a.scm", "", status);
+        assert_eq!(place.read("log"), "kept", "{ending}");
+    }
+}
+
+#[test]
+fn a_string_from_c_goes_back_as_the_same_bytes() {
+    let source = r#"(import (scheme base) (scheme write) (untag foreign))
+        (define text ((foreign-procedure "strchr" (u8* int) string) (bytevector 97 233 255 0) 97))
+        (write ((foreign-procedure "strchr" (string int) u8*) text 97))"#;
+    let place = Workplace::with(&[("a.scm", source)]);
+    assert_eq!(place.untag("run a.scm", "", 0).stdout, "#u8(97 233 255)");
+}
+
+#[test]
 fn a_malformed_declaration_is_rejected_in_place() {
     for (declaration, pieces) in [
         (r#""f" (lung) int"#, ["`lung` is not a foreign type", "a.scm:2:33"]),

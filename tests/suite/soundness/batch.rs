@@ -15,7 +15,8 @@ const SIZES: [u64; 8] = [24, 1, 32, 28, 7, 40, 32, 36];
 const IMPORTS: &str = "(import (scheme base) (scheme case-lambda) (scheme char) (scheme complex)
         (scheme inexact) (scheme lazy) (scheme process-context) (scheme read) (scheme write)
         (only (srfi 1) append-map filter fold iota remove) (srfi 69))
-(cond-expand (guile (import (only (guile) sort) (srfi 60))) (else (import (srfi 95) (srfi 151))))\n";
+(cond-expand (guile (import (only (guile) sort) (srfi 60)))
+             (else (import (srfi 95) (srfi 151) (untag foreign))))\n";
 
 pub struct Batch {
     pub seeds: Range<u64>,

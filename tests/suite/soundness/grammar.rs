@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 /// Read when the test runs, so that a new rule needs no build.
 const FOLDER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/suite/soundness/rules");
-const FILES: [&str; 7] = [
+const FILES: [&str; 8] = [
     "control.txt",
     "numbers.txt",
     "data.txt",
@@ -13,6 +13,7 @@ const FILES: [&str; 7] = [
     "layouts.txt",
     "loops.txt",
     "owners.txt",
+    "foreign.txt",
 ];
 
 /// What a rule can need, with the percentage of batches that have it. One use of a handler or a
@@ -38,6 +39,7 @@ const FEATURES: &[(&str, usize)] = &[
     ("calls", 100),
     // What R7RS leaves open, or Guile does differently.
     ("unportable", 100),
+    ("foreign", 12),
 ];
 
 /// Pieces of text other than expressions.
