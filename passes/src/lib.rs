@@ -41,7 +41,7 @@ mod typing;
 pub use driver::custom::CustomPass;
 pub use driver::groups::{GROUPS, Group};
 pub use driver::instrument::{Category, Counter, instrument};
-pub use driver::pipeline::{PASSES, Pass};
+pub use driver::pipeline::{PASSES, Pass, RETIRED};
 pub use driver::query;
 pub use driver::run::{Level, Options, lower, optimize};
 pub use support::error::Error;

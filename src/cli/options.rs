@@ -3,12 +3,13 @@
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use std::path::PathBuf;
 use untag::frontend;
-use untag::passes::{GROUPS, Level, PASSES, Pass};
+use untag::passes::{GROUPS, Level, PASSES, Pass, RETIRED};
 
 pub fn passes_and_groups(includes: fn(&Pass) -> bool) -> Vec<PossibleValue> {
     let passes = PASSES.iter().filter(|pass| includes(pass)).map(|pass| (pass.name, pass.summary));
     let all = passes.chain(GROUPS.iter().map(|group| (group.name, group.summary)));
-    all.map(|(name, summary)| PossibleValue::new(name).help(summary)).collect()
+    let retired = RETIRED.iter().map(|pass| PossibleValue::new(pass.name).hide(true));
+    all.map(|(name, summary)| PossibleValue::new(name).help(summary)).chain(retired).collect()
 }
 
 pub fn level() -> impl TypedValueParser<Value = Level> {

@@ -68,9 +68,10 @@ fn a_custom_pass_runs_once_wherever_it_is_put() {
     for level in [Level::O0, Level::O2] {
         let (mut options, mut runs) = (Options::new(level), 0);
         options.custom.extend(PASSES.iter().map(|pass| CustomPass::new("mine", pass.name, |_| {})));
+        options.custom.push(CustomPass::new("mine", "closures", |_| {}));
         let mut count = |name: &str, _: &ssa::Program| runs += usize::from(name == "mine");
         passes::optimize(&mut lowered(&empty()), &options, &mut count).unwrap();
-        assert_eq!(runs, PASSES.len());
+        assert_eq!(runs, PASSES.len() + 1);
     }
 }
 

@@ -29,7 +29,6 @@ pub const GROUPS: &[Group] = &[
             "records",
             "fixnums",
             "words",
-            "closures",
             "flatten",
             "repr",
             "raw-words",

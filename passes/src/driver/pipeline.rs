@@ -7,7 +7,7 @@ use crate::calls::{escapes, inline, signatures, split, tail_cons, unroll};
 use crate::checks::{alias, fills, fuse, ranges, safety, version};
 use crate::loops::{counted, lanes, peel, rotate, select};
 use crate::memory::{frames, regions, reuse, scalars};
-use crate::tags::{closures, coercions, fixnums, flatten, narrow, records, repr, spines, words};
+use crate::tags::{coercions, fixnums, flatten, narrow, records, repr, spines, words};
 use untag_ir::ssa::Program;
 
 /// One of the built-in passes.
@@ -45,7 +45,6 @@ passes! {
     UNROLL "unroll" O2 unroll::run, "inline small recursive procedures into themselves";
     FIXNUMS "fixnums" O2 fixnums::run, "find the integers that never become big, over the whole program";
     WORDS "words" O2 words::run, "do masked and modular arithmetic on machine words";
-    CLOSURES "closures" O2 closures::run, "give closures a version that captures fixnums raw";
     VERSION "version" O2 version::run, "copy loops and procedures for the types that reach them";
     ALIAS "alias" O2 alias::run, "remove loads whose value no store can have changed";
     RANGES "ranges" O2 ranges::run, "remove overflow and bounds checks that cannot fail";
@@ -68,6 +67,12 @@ passes! {
     SINK "sink" O1 sink::run, "move coercions and allocations to the paths that need them";
     ARITHMETIC "arithmetic" O0 arithmetic::run, "spell out the dispatch of generic arithmetic";
 }
+
+const CLOSURES: Pass =
+    Pass { name: "closures", summary: "does nothing", level: Level::O2, run: |_, _| {} };
+/// Passes that never run. Their names are still accepted, and keep their places for custom passes.
+#[doc(hidden)]
+pub const RETIRED: &[Pass] = &[CLOSURES];
 
 /// The rest of a stage is left out once a pass that opens it has found nothing to do.
 #[rustfmt::skip]

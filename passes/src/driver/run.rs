@@ -1,7 +1,7 @@
 //! Runs the passes: one alone, or the pipeline at some level with the user's own.
 
 use super::custom::CustomPass;
-use super::pipeline::{OPENERS, PASSES, PIPELINE, Pass};
+use super::pipeline::{OPENERS, PASSES, PIPELINE, Pass, RETIRED};
 use crate::analysis::Context;
 use crate::lower::{Calls, lower_verified};
 use crate::memory::unplace;
@@ -52,14 +52,15 @@ impl Options {
     fn runs(&self, pass: &Pass) -> bool {
         let is_disabled =
             pass.is_optional() && self.disabled.iter().any(|name| pass.answers_to(name));
-        pass.level <= self.level && !is_disabled
+        let is_retired = RETIRED.iter().any(|retired| retired.name == pass.name);
+        pass.level <= self.level && !is_disabled && !is_retired
     }
 }
 
 impl Pass {
-    /// The pass with this name.
+    /// The pass with this name. One that has left [`PASSES`] is still found, and does nothing.
     pub fn named(name: &str) -> Option<&'static Pass> {
-        PASSES.iter().find(|pass| pass.name == name)
+        PASSES.iter().chain(RETIRED).find(|pass| pass.name == name)
     }
 
     /// Whether it can be disabled.

@@ -2,7 +2,6 @@
 
 pub(crate) mod access;
 mod census;
-pub(crate) mod closures;
 pub(crate) mod coercions;
 pub(crate) mod fixnums;
 pub(crate) mod flatten;

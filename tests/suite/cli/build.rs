@@ -30,6 +30,18 @@ fn a_failed_build_leaves_the_output_as_it_was() {
 }
 
 #[test]
+fn the_name_of_a_retired_pass_is_accepted() {
+    let place = Workplace::with(&[("a.scm", "(display 1)")]);
+    let ending = place.untag("run a.scm --disable closures --dump-after closures", "", 0);
+    assert_eq!((&*ending.stdout, &*ending.stderr), ("1", ""));
+    place.untag("bench a.scm --cost-only --ablate=closures", "", 0);
+    let ssa = place.untag("build a.scm --emit ssa", "", 0).stdout;
+    let after = |passes: &str| place.untag(&format!("opt - --passes {passes}"), &ssa, 0).stdout;
+    assert_eq!(after("simplify,closures"), after("simplify"));
+    assert!(!place.untag("build --help", "", 0).stdout.contains("- closures"));
+}
+
+#[test]
 fn cc_names_the_compiler_that_links() {
     let script = "#!/bin/sh\necho \"$1\" >>\"$0.log\"\nexec cc \"$@\"\n";
     let place = Workplace::with(&[("a.scm", "(display 1)"), ("script", script)]);
@@ -44,6 +56,8 @@ fn cc_names_the_compiler_that_links() {
         ["wrapper.log", "a wrapper.log"].map(|log| place.read(log)),
         ["-pipe\n", "-no-pie\n"]
     );
+    expect(place.command("bench a.scm --runs 1 --no-cost").env("CC", "./a wrapper"), "", 0);
+    assert_has(&place.read("a wrapper.log"), &["-O2"]);
     let absent = expect(place.command("build a.scm").env("CC", "absent-cc -O2"), "", 1);
     assert_has(&absent.stderr, &["cannot run the C compiler `absent-cc`"]);
 }
