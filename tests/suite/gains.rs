@@ -328,3 +328,12 @@ fn a_loop_comes_back_from_its_cold_copy() {
           (do ((j 0 (+ j 1)) (x (if (= i 1) (expt n 70) i) (quotient (+ x j) 2))) ((= j n) (if (< x 0) (display x)))))";
     Counts::of(source, "1000", &[]).removes("checks");
 }
+
+#[test]
+fn a_filter_of_numbers_that_may_be_big_reuses_its_cells() {
+    let source = "(define (odds l) (cond ((null? l) l) ((odd? (car l)) (cons (car l) (odds (cdr l)))) (else (odds (cdr l)))))
+        (define (count n) (if (= n 0) '() (cons n (count (- n 1)))))
+        (do ((l (odds (map square (count (read)))) (cdr l)) (sum 0 (+ sum (car l)))) ((null? l) (display sum)))";
+    let cells = Counts::of(source, "100000", &[]).get("optimized", "bytes_allocated") / 16;
+    assert!(cells < 110_000, "{cells}");
+}

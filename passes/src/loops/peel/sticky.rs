@@ -7,6 +7,7 @@
 use super::invariants::is_quiet;
 use crate::analysis::Context;
 use crate::analysis::classes::{Class, Slot};
+use crate::calls::tail_cons;
 use crate::support::edit::{Body, Builder, for_each_function, rewrite_insts};
 use crate::support::graph::Definitions;
 use crate::tags::access::{stores, subject};
@@ -65,14 +66,16 @@ pub(super) fn add_flags(program: &mut Program, context: &mut Context) -> Flags {
         let all = stores(inst).map(|(slot, operand)| ((class, slot), inst.args[operand]));
         all.filter(|store| function.kinds(store.1) != Kinds::FIXNUM).collect()
     };
-    // Where floats are stored on purpose the flag would soon be set, and fail each guard.
     for (id, function) in program.live_functions() {
-        for inst in
-            function.blocks.values().filter(|block| !block.is_cold).flat_map(|block| &block.insts)
-        {
-            for (slot, value) in written(id, function, inst) {
-                if !function.kinds(value).meets(Kinds::FIXNUM) {
-                    loads.swap_remove(&slot);
+        for block in function.blocks.values().filter(|block| !block.is_cold) {
+            for (index, inst) in block.insts.iter().enumerate() {
+                for (slot, value) in written(id, function, inst) {
+                    // Where floats are stored on purpose the flag would soon be set, and fail each guard.
+                    let is_float = !function.kinds(value).meets(Kinds::FIXNUM);
+                    // A test between a recursive call and its cons would keep it from being a loop.
+                    if is_float || tail_cons::may_wrap(id, block, index) {
+                        loads.swap_remove(&slot);
+                    }
                 }
             }
         }
