@@ -1,12 +1,15 @@
 //! Gives every run the same standard input.
 //!
 //! Our own is recorded as the runs draw on it and never waited for, so a pipe that stays open or
-//! never ends holds up only a program that reads it.
+//! never ends holds up only a program that reads it. What has already come is there before a run
+//! starts, so that `char-ready?` tells the first run what it tells the others.
 
 use super::process::scratch_file;
 use super::{Attempt, Error};
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use std::fs::File;
 use std::io::{self, IsTerminal, PipeWriter, Read, Write};
+use std::os::fd::AsFd;
 use std::os::unix::fs::FileExt;
 use std::path::PathBuf;
 use std::process::Stdio;
@@ -14,6 +17,8 @@ use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
 const CHUNK: usize = 1 << 16;
+/// Every pipe takes this much with no reader.
+const HEAD_START: usize = 4096;
 
 /// A program's standard input. The default is empty.
 #[derive(Clone, Debug, Default)]
@@ -74,15 +79,20 @@ impl Input {
     }
 
     pub(super) fn open(&self) -> Result<(Stdio, Option<Feeding>), Error> {
+        if let Source::Recorded(recording) = &self.0 {
+            recording.catch_up();
+        }
         let file = match &self.0 {
             Source::Empty => return Ok((Stdio::null(), None)),
             Source::File(path) => {
                 File::open(path).cannot(format_args!("read `{}`", path.display()))?
             }
             Source::Recorded(recording) if self.is_flowing() => {
-                let (reader, writer) = io::pipe().cannot("make a pipe")?;
-                let (player, run) = (recording.clone(), recording.when(|_| true).finished_runs);
-                thread::spawn(move || player.play(writer, run));
+                let (reader, mut writer) = io::pipe().cannot("make a pipe")?;
+                let (player, state) = (recording.clone(), recording.when(|_| true));
+                let (run, sent) = (state.finished_runs, state.bytes.len().min(HEAD_START));
+                writer.write_all(&state.bytes[..sent]).cannot("write to a pipe")?;
+                thread::spawn(move || player.play(writer, run, sent));
                 return Ok((reader.into(), Some(Feeding(recording.clone()))));
             }
             Source::Recorded(recording) => {
@@ -120,8 +130,16 @@ impl Recording {
         }
     }
 
-    fn play(&self, mut pipe: PipeWriter, run: u64) {
-        let mut sent = 0;
+    /// Records the start of the input, or its end, if that takes no waiting.
+    fn catch_up(&self) {
+        let has_begun = |state: &State| state.has_ended || !state.bytes.is_empty();
+        if !has_begun(&self.when(|_| true)) && is_ready() {
+            self.update(|state| state.wants_more |= !has_begun(state));
+            drop(self.when(has_begun));
+        }
+    }
+
+    fn play(&self, mut pipe: PipeWriter, run: u64, mut sent: usize) {
         loop {
             self.update(|state| state.wants_more |= sent == state.bytes.len());
             let state = self.when(|s| sent < s.bytes.len() || s.has_ended || s.finished_runs > run);
@@ -133,6 +151,11 @@ impl Recording {
             sent += chunk.len();
         }
     }
+}
+
+/// Whether a read of our standard input would return at once.
+fn is_ready() -> bool {
+    poll(&mut [PollFd::new(io::stdin().as_fd(), PollFlags::POLLIN)], PollTimeout::ZERO) == Ok(1)
 }
 
 impl Drop for Feeding {

@@ -41,6 +41,18 @@ fn both_runs_get_all_of_a_long_input() {
 }
 
 #[test]
+fn an_input_that_is_waiting_is_ready_for_the_first_run() {
+    let source = "(write (make-vector (if (char-ready?) (read) 100000) 0) (current-error-port))";
+    let place = Workplace::with(&[("a.scm", source), ("input", "3\n")]);
+    let input = std::fs::File::open(place.path("input")).unwrap();
+    assert!(
+        place.command("stats a.scm --json a.json").stdin(input).output().unwrap().status.success()
+    );
+    let bytes = &place.json("a.json")["baseline"]["bytes_allocated"];
+    assert!(bytes.as_u64().unwrap() < 100_000, "{bytes}");
+}
+
+#[test]
 fn an_input_that_stays_open_is_not_waited_for() {
     let place = Workplace::with(&[("a.scm", "(display (current-jiffy))")]);
     let mut child =
