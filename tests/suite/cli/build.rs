@@ -41,6 +41,17 @@ fn the_name_of_a_retired_pass_is_accepted() {
     assert!(!place.untag("build --help", "", 0).stdout.contains("- closures"));
 }
 
+/// With these passes left out, an object that could go in the frame holds the list that `each` reuses.
+#[test]
+fn the_audit_finds_no_frame_that_holds_a_reused_list() {
+    let source = "(define (tell n x) (when (> n 0) (tell (- n 1) x) (write x)))
+        (define (each f items) (if (null? items) '() (let ((x (f (car items)))) (cons x (each f (cdr items))))))
+        (define all (each (lambda (x) x) (list 1 2)))
+        (do ((l all (cdr l))) ((not (pair? l))) (tell 1 (car l)))";
+    let line = "run a.scm --audit --disable simplify,alias,flatten,scalars,lanes";
+    assert_eq!(Workplace::with(&[("a.scm", source)]).untag(line, "", 0).stdout, "12");
+}
+
 #[test]
 fn cc_names_the_compiler_that_links() {
     let script = "#!/bin/sh\necho \"$1\" >>\"$0.log\"\nexec cc \"$@\"\n";
