@@ -20,6 +20,14 @@ pub(crate) enum Life {
     Buffer,
 }
 
+/// What happens to objects as their ownership goes round one cycle.
+#[derive(Clone, Copy, Default)]
+struct Round {
+    follows_link: bool,
+    makes_link: bool,
+    is_carried: bool,
+}
+
 pub(crate) struct Lives<'a> {
     owners: &'a Owners,
     /// For each label, the life that its objects come from, and the one that they go into.
@@ -52,9 +60,10 @@ impl Lives<'_> {
         for (number, members) in cycles.iter().enumerate() {
             members.iter().for_each(|&member| cycle[member] = number);
         }
-        // Whether each cycle follows a link, makes one, and is carried.
-        let mut does = vec![[false; 3]; cycles.len()];
-        labels(|story| &story.carried).into_iter().for_each(|label| does[cycle[label]][2] = true);
+        let mut rounds = vec![Round::default(); cycles.len()];
+        for label in labels(|story| &story.carried) {
+            rounds[cycle[label]].is_carried = true;
+        }
         let (mut forwards, mut backwards) = (vec![Vec::new(); count], vec![Vec::new(); count]);
         for (from, edge) in edges() {
             if edge.path.is_empty() && edge.link.is_whole() {
@@ -62,16 +71,17 @@ impl Lives<'_> {
                 backwards[edge.to].push(from);
             }
             if cycle[from] == cycle[edge.to] {
-                does[cycle[from]][0] |= !edge.path.is_empty();
-                does[cycle[from]][1] |= !edge.link.is_whole();
+                rounds[cycle[from]].follows_link |= !edge.path.is_empty();
+                rounds[cycle[from]].makes_link |= !edge.link.is_whole();
             }
         }
         let structure = |label: usize| {
-            (does[cycle[label]] == [true; 3]).then_some(Life::Structure(cycle[label]))
+            let Round { follows_link, makes_link, is_carried } = rounds[cycle[label]];
+            (follows_link && makes_link && is_carried).then_some(Life::Structure(cycle[label]))
         };
         let mut joined: Vec<Option<Life>> = (0..count).map(structure).collect();
         for _ in 0..MAX_STEPS {
-            let single = edges().filter(|&(from, _)| !does[cycle[from]][1]);
+            let single = edges().filter(|&(from, _)| !rounds[cycle[from]].makes_link);
             let found: Vec<_> =
                 single.filter_map(|(from, edge)| Some((from, joined[edge.to]?))).collect();
             found.into_iter().for_each(|(label, life)| _ = joined[label].get_or_insert(life));
